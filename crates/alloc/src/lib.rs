@@ -1,0 +1,1 @@
+//! Robust resource-block and power allocation for one two-hop relay.

@@ -1,0 +1,1 @@
+//! Scenarios, actors, clocks, transports and the harness of twohop.

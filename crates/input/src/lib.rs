@@ -1,0 +1,1 @@
+//! Units, tolerant file reading and located input errors for twohop.

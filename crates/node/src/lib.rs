@@ -1,0 +1,1 @@
+//! The relay and the eNB of twohop, as state machines without I/O.

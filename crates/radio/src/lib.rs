@@ -1,0 +1,1 @@
+//! Layout, propagation, channel gains and delivered rates for twohop.

@@ -1,0 +1,1 @@
+//! Sweeps, statistics, figures and reports for twohop.

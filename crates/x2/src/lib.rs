@@ -1,0 +1,1 @@
+//! X2 messages, link impairments and X2AP capture for twohop.

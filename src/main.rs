@@ -1,0 +1,3 @@
+//! The `twohop` command.
+
+fn main() {}
