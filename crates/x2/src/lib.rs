@@ -1,1 +1,6 @@
 //! X2 messages, link impairments and X2AP capture for twohop.
+
+pub mod codec;
+mod message;
+
+pub use message::{Endpoint, Grant, Message, Owner, RbReport, Report, Request, Stake, X2apScale};
