@@ -8,8 +8,9 @@ use crate::name::fold;
 use crate::text::{read_text, tidy};
 use crate::{InputError, number};
 
-/// A space stands for any run of blanks.
-const DELIMITERS: [char; 5] = [',', ';', '\t', '|', ' '];
+/// A space stands for any run of blanks. The first is assumed for a single column, which leaves the
+/// comma free to mark decimals.
+const DELIMITERS: [char; 5] = [';', ',', '\t', '|', ' '];
 
 /// How far down a file the header may be.
 const MAX_TITLE_LINES: usize = 100;
@@ -71,8 +72,16 @@ impl Table {
         Self::from_tidy_text(name.into(), &tidy(text.to_owned()), header)
     }
 
+    /// Whether `text` has a header row with the names in `header`, for files that come in several
+    /// layouts.
+    pub fn has_header(text: &str, header: &[&str]) -> bool {
+        numbered_lines(text)
+            .take(MAX_TITLE_LINES)
+            .any(|(_, line)| Header::find(line, header).is_some())
+    }
+
     fn from_tidy_text(name: String, text: &str, required: &[&str]) -> Result<Self, InputError> {
-        let mut lines = (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty());
+        let mut lines = numbered_lines(text);
         let found = lines
             .by_ref()
             .take(MAX_TITLE_LINES)
@@ -146,7 +155,7 @@ impl Table {
         }
     }
 
-    /// The names of the columns, in lower case, with `_` for a space or a dash.
+    /// The names of the columns, in lower case, with `_` between words: `Delay (ms)` is `delay_ms`.
     pub fn columns(&self) -> &[String] {
         &self.columns
     }
@@ -234,9 +243,10 @@ impl Header {
         let line = line.trim_start_matches(['#', '%']);
         DELIMITERS.into_iter().find_map(|delimiter| {
             let mut names: Vec<String> =
-                split(line, delimiter).iter().map(|cell| fold(cell)).collect();
+                split(line, delimiter).iter().map(|cell| column_name(cell)).collect();
             names.truncate(names.iter().rposition(|name| !name.is_empty())? + 1);
-            let position = |wanted: &&str| names.iter().position(|name| *name == fold(wanted));
+            let position =
+                |wanted: &&str| names.iter().position(|name| *name == column_name(wanted));
             let mut order: Vec<usize> = required.iter().map(position).collect::<Option<_>>()?;
             // A title such as "Gains from UEs to relays" is not a header.
             if delimiter == ' ' && !order.iter().copied().eq(0..order.len()) {
@@ -257,8 +267,21 @@ impl Header {
     /// Whether a row is the header again, as in files joined end to end.
     fn is_repeated_by(&self, cells: &[Cow<'_, str>]) -> bool {
         cells.len() >= self.names.len()
-            && cells.iter().zip(&self.names).all(|(cell, name)| cell.eq_ignore_ascii_case(name))
+            && cells.iter().zip(&self.names).all(|(cell, name)| column_name(cell) == *name)
     }
+}
+
+fn numbered_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty())
+}
+
+/// `Delay (ms)` is `delay_ms`.
+fn column_name(cell: &str) -> String {
+    let name = fold(cell);
+    name.split(['_', '(', ')', '[', ']'])
+        .filter(|word| !word.is_empty())
+        .collect::<Vec<_>>()
+        .join("_")
 }
 
 fn missing_header(required: &[&str]) -> String {
