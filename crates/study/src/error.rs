@@ -1,0 +1,35 @@
+//! What can go wrong in a study or a report.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use twohop_input::InputError;
+
+/// Why a sweep or a report could not be completed.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A study file or a result folder is at fault.
+    #[error("bad input")]
+    Input(#[from] InputError),
+    /// A file could not be read or written.
+    #[error("cannot use {}", path.display())]
+    Io {
+        /// The file or folder.
+        path: PathBuf,
+        /// What the system said.
+        source: io::Error,
+    },
+}
+
+impl Error {
+    /// For `map_err`: attaches `path` to an I/O error.
+    pub(crate) fn io<E: Into<io::Error>>(path: &Path) -> impl Fn(E) -> Self + '_ {
+        move |source| Self::Io { path: path.to_owned(), source: source.into() }
+    }
+
+    /// Blames the content of a file or folder that the user named.
+    pub(crate) fn input(path: &Path, cause: impl ToString) -> Self {
+        InputError::new(cause.to_string()).at(path.display().to_string()).into()
+    }
+}

@@ -1,0 +1,34 @@
+//! The report of one run, and the comparison of several.
+
+mod allocation;
+mod curve;
+mod map;
+mod overlay;
+mod run;
+mod summary;
+mod trace;
+mod traffic;
+mod ues;
+
+use std::path::{Path, PathBuf};
+
+pub use self::overlay::write_comparison;
+use self::summary::Summary;
+use crate::Error;
+
+/// A network with more relays than this is summarised instead of drawn relay by relay.
+const MOST_RELAYS: usize = 9;
+
+/// Draws `report.html` and `figures/` from the files in `dir`, and returns the page's path.
+///
+/// The folder may hold a run or a sweep. Large files are streamed, so neither the memory used nor
+/// the page grows with a run's length.
+pub fn write_report(dir: &Path) -> Result<PathBuf, Error> {
+    run::page(dir, &Summary::read(dir)?)?.write(dir)
+}
+
+/// The folder's own name, which is what the user calls the run.
+pub(crate) fn folder_name(dir: &Path) -> String {
+    let dir = dir.canonicalize().unwrap_or_else(|_| dir.to_owned());
+    dir.file_name().unwrap_or(dir.as_os_str()).to_string_lossy().into_owned()
+}
