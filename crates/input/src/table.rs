@@ -249,7 +249,8 @@ impl Header {
                 |wanted: &&str| names.iter().position(|name| *name == column_name(wanted));
             let mut order: Vec<usize> = required.iter().map(position).collect::<Option<_>>()?;
             // A title such as "Gains from UEs to relays" is not a header.
-            if delimiter == ' ' && !order.iter().copied().eq(0..order.len()) {
+            let could_be_prose = delimiter == ' ' && !required.concat().contains('_');
+            if could_be_prose && !order.iter().copied().eq(0..order.len()) {
                 return None;
             }
             let others: Vec<usize> =

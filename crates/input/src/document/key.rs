@@ -25,7 +25,10 @@ impl Key {
 
     /// The value at this key, created as an empty table if it is missing.
     pub(super) fn entry<'a>(&self, root: &'a mut Value) -> Result<&'a mut Value, String> {
-        if self.0.len() > MAX_DEPTH || self.0.iter().any(String::is_empty) {
+        if self.0.len() > MAX_DEPTH
+            || self.0.iter().any(String::is_empty)
+            || self.0[0].parse::<usize>().is_ok()
+        {
             return Err("expected a key made of names joined by dots".into());
         }
         self.0.iter().try_fold(root, |parent, part| child(parent, part))

@@ -36,6 +36,7 @@ pub struct Document {
 struct Override {
     key: Key,
     place: String,
+    folder: PathBuf,
 }
 
 impl Document {
@@ -95,14 +96,37 @@ impl Document {
         value: Value,
         place: impl Into<String>,
     ) -> Result<(), InputError> {
-        let (key, place) = (Key::new(key), place.into());
-        match key.entry(&mut self.root) {
+        self.apply(
+            Override { key: Key::new(key), place: place.into(), folder: PathBuf::new() },
+            value,
+        )
+    }
+
+    /// Like [`Document::set_value`], for a value given at `source_key` of another document. Errors
+    /// are placed there, and a path is relative to that document.
+    ///
+    /// # Errors
+    ///
+    /// As [`Document::set`].
+    pub fn set_from(
+        &mut self,
+        key: &str,
+        value: Value,
+        source: &Self,
+        source_key: &str,
+    ) -> Result<(), InputError> {
+        let folder = source.folder_of(source_key).to_owned();
+        self.apply(Override { key: Key::new(key), place: source.place(source_key), folder }, value)
+    }
+
+    fn apply(&mut self, set: Override, value: Value) -> Result<(), InputError> {
+        match set.key.entry(&mut self.root) {
             Ok(entry) => *entry = value,
             Err(cause) => {
-                return Err(InputError::new(cause).at(place).example("--set x2.latency=20ms"));
+                return Err(InputError::new(cause).at(set.place).example("--set x2.latency=20ms"));
             }
         }
-        self.overrides.push(Override { key, place });
+        self.overrides.push(set);
         Ok(())
     }
 
@@ -140,7 +164,7 @@ impl Document {
     /// Where `key` was given: a file and line, or an override. For a key left at its default,
     /// where the nearest table around it was given.
     pub fn place(&self, key: &str) -> String {
-        let key = Key::new(key);
+        let key = self.as_given(key);
         let set_within = || self.overrides.iter().rfind(|set| set.key.starts_with(&key));
         let set = self
             .override_of(&key)
@@ -155,8 +179,7 @@ impl Document {
     /// The file that `path`, the value of `key`, refers to: relative to this document, or to the
     /// working directory if the key was overridden.
     pub fn resolve_path(&self, key: &str, path: &Path) -> PathBuf {
-        let folder =
-            if self.override_of(&Key::new(key)).is_some() { Path::new("") } else { &self.folder };
+        let folder = self.folder_of(key);
         let resolved = folder.join(path);
         match path.to_str() {
             // Written on Windows.
@@ -171,6 +194,16 @@ impl Document {
     pub fn contains(&self, key: &str) -> bool {
         let key = Key::new(key);
         self.lines.contains_key(&key) || self.overrides.iter().any(|set| set.key.starts_with(&key))
+    }
+
+    fn folder_of(&self, key: &str) -> &Path {
+        self.override_of(&self.as_given(key)).map_or(&self.folder, |set| &set.folder)
+    }
+
+    /// `key`, less its `[0]` if a lone item was given in place of a list.
+    fn as_given(&self, key: &str) -> Key {
+        let lone = key.replace("[0]", "");
+        Key::new(if self.contains(&lone) && !self.contains(key) { &lone } else { key })
     }
 
     fn override_of(&self, key: &Key) -> Option<&Override> {
