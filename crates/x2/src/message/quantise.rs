@@ -106,12 +106,11 @@ pub(super) struct X2apLevels {
 impl X2apLevels {
     pub(super) fn new(rbs: impl Iterator<Item = RbReport>, scale: X2apScale) -> Self {
         let rbs: Vec<_> = rbs.collect();
-        let low_power_w = scale.low_power_w(rbs.len());
         let nibble = |rb: &RbReport| {
-            let over = |level: f32| u8::from(rb.interference_w > level * scale.noise_w);
-            let in_use = if rb.owner == Owner::Idle { 0 } else { IN_USE };
-            let high_power = if rb.relay_power_w > low_power_w { HIGH_POWER } else { 0 };
-            in_use | high_power | (over(OVERLOAD[0]) + over(OVERLOAD[1])) << 2
+            let levels = scale.levels(rb, rbs.len());
+            let in_use = if levels.in_use { IN_USE } else { 0 };
+            let high_power = if levels.high_power { HIGH_POWER } else { 0 };
+            in_use | high_power | levels.overload << 2
         };
         let pack = |two: &[RbReport]| nibble(&two[0]) | two.get(1).map_or(0, nibble) << 4;
         Self { scale, odd: rbs.len() % 2 == 1, nibbles: rbs.chunks(2).map(pack).collect() }
@@ -137,7 +136,25 @@ impl X2apLevels {
     }
 }
 
+/// All that X2AP can say of one RB.
+pub(crate) struct RbLevels {
+    pub(crate) in_use: bool,
+    pub(crate) high_power: bool,
+    /// 0 is low, 1 medium and 2 high.
+    pub(crate) overload: u8,
+}
+
 impl X2apScale {
+    /// The levels of one RB out of `rbs`.
+    pub(crate) fn levels(&self, rb: &RbReport, rbs: usize) -> RbLevels {
+        let over = |level: f32| u8::from(rb.interference_w > level * self.noise_w);
+        RbLevels {
+            in_use: rb.owner != Owner::Idle,
+            high_power: rb.relay_power_w > self.low_power_w(rbs),
+            overload: over(OVERLOAD[0]) + over(OVERLOAD[1]),
+        }
+    }
+
     fn low_power_w(&self, rbs: usize) -> f64 {
         RNTP_THRESHOLD * f64::from(self.relay_power_w) / rbs as f64
     }
