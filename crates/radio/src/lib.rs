@@ -1,1 +1,43 @@
-//! Layout, propagation, channel gains and delivered rates for twohop.
+//! The radio model of twohop: where the nodes stand, what the gains between them are, and what an
+//! allocation of resource blocks (RBs) and power really delivers.
+//!
+//! ```
+//! use twohop_radio::{Allocation, Network, NetworkSettings, RadioSettings, Transmission};
+//!
+//! let radio = RadioSettings::default();
+//! let network = Network::build(&NetworkSettings::default(), &radio, 1)?;
+//! let channel = &network.channel;
+//!
+//! // Relay 0 gives RB 4 to its first CUE; everything else is silent.
+//! let mut allocation = Allocation::silent(channel.shape());
+//! allocation.of_mut(0)[4] = Transmission { ue: Some(0), ue_power_w: 0.1, relay_power_w: 0.5 };
+//!
+//! let interference = channel.interference(&allocation);
+//! let rates = channel.delivered(0, &allocation, &interference, 1.0 / 3.0, &radio);
+//! assert!(rates[0] > 0.0 && rates[1] == 0.0);
+//! # Ok::<(), twohop_input::InputError>(())
+//! ```
+
+mod air;
+mod channel;
+mod draw;
+mod file;
+mod layout;
+pub mod limits;
+mod network;
+mod node;
+mod positions;
+mod propagation;
+mod random;
+mod settings;
+mod shape;
+
+pub use air::{Allocation, Interference, Transmission};
+pub use channel::Channel;
+pub use layout::{Layout, Point};
+pub use network::Network;
+pub use node::Node;
+pub use propagation::{DirectPathLoss, PathLoss, Propagation, Shadowing};
+pub use random::{Key, Stream};
+pub use settings::{GainUnit, NetworkSettings, RadioSettings};
+pub use shape::{RelayShape, Shape};

@@ -1,0 +1,147 @@
+//! What an allocation causes on the true channel: interference, rates and broken thresholds.
+
+use std::f64::consts::LN_2;
+
+use rayon::prelude::*;
+
+use crate::{Channel, Node, RadioSettings, RelayShape, Shape};
+
+/// Powers set exactly at a threshold may exceed it by rounding.
+const THRESHOLD_TOLERANCE: f64 = 1e-9;
+
+/// What one relay does on one RB.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Transmission {
+    /// The UE that owns the RB, counting CUEs first, then pairs. Without one the RB is silent.
+    pub ue: Option<u16>,
+    /// The UE's power on the first hop (p).
+    pub ue_power_w: f64,
+    /// The relay's power on the second hop (q).
+    pub relay_power_w: f64,
+}
+
+/// What every relay does on every RB.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Allocation {
+    rbs: usize,
+    transmissions: Vec<Transmission>,
+}
+
+impl Allocation {
+    /// Nothing on the air.
+    pub fn silent(shape: &Shape) -> Self {
+        let transmissions = vec![Transmission::default(); shape.relays().len() * shape.rbs()];
+        Self { rbs: shape.rbs(), transmissions }
+    }
+
+    /// One relay's RBs.
+    pub fn of(&self, relay: usize) -> &[Transmission] {
+        &self.transmissions[relay * self.rbs..][..self.rbs]
+    }
+
+    /// One relay's RBs, to change.
+    pub fn of_mut(&mut self, relay: usize) -> &mut [Transmission] {
+        &mut self.transmissions[relay * self.rbs..][..self.rbs]
+    }
+
+    /// The RBs that a relay uses, each with its owner.
+    fn in_use(&self, relay: usize) -> impl Iterator<Item = (usize, usize, &Transmission)> {
+        self.of(relay).iter().enumerate().filter_map(|(rb, on)| Some((rb, on.ue?.into(), on)))
+    }
+}
+
+/// The interference at every receiver on every RB, without noise.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Interference(Vec<Vec<f64>>);
+
+impl Interference {
+    /// In watts. A relay hears other relays' UEs, and a D2D receiver other relays. An eNB hears
+    /// relays of other eNBs, and those of its own that serve a pair on this RB.
+    #[inline]
+    pub fn at(&self, shape: &Shape, receiver: Node, rb: usize) -> f64 {
+        shape.receiver_index(receiver).map_or(0.0, |index| self.0[rb][index])
+    }
+}
+
+impl Channel {
+    /// Sums the interference that an allocation causes, on the current rayon pool.
+    pub fn interference(&self, allocation: &Allocation) -> Interference {
+        let on_rb = |rb| self.interference_on(rb, allocation);
+        Interference((0..self.shape.rbs()).into_par_iter().map(on_rb).collect())
+    }
+
+    fn interference_on(&self, rb: usize, allocation: &Allocation) -> Vec<f64> {
+        let relays = self.shape.relays();
+        let mut heard = vec![0.0; self.shape.receivers().len()];
+        let (mut ue_power, mut relay_power) = (0.0, 0.0);
+        for (index, relay) in relays.iter().enumerate() {
+            let on = allocation.of(index)[rb];
+            let Some(ue) = on.ue.map(usize::from) else { continue };
+            ue_power += on.ue_power_w;
+            relay_power += on.relay_power_w;
+
+            for coupling in self.couplings(relay.source(ue), rb) {
+                if coupling.receiver != relay.id {
+                    heard[coupling.receiver as usize] += on.ue_power_w * coupling.gain;
+                }
+            }
+            let own_pairs = relay.receiver_range();
+            let destination = self.shape.receiver_index(relay.destination(ue));
+            for coupling in self.couplings(Node::Relay(relay.id), rb) {
+                let receiver = coupling.receiver as usize;
+                if !own_pairs.contains(&receiver) && Some(receiver) != destination {
+                    heard[receiver] += on.relay_power_w * coupling.gain;
+                }
+            }
+        }
+        for (receiver, pooled) in self.pooled.get(rb).into_iter().flatten().enumerate() {
+            let total_power = if receiver < relays.len() { ue_power } else { relay_power };
+            heard[receiver] += pooled * total_power / relays.len() as f64;
+        }
+        heard
+    }
+
+    /// The rate delivered to each UE of a relay, in bit/s, when the relay has `slot_share` (τ) of
+    /// the second-hop slots at its eNB.
+    pub fn delivered(
+        &self,
+        relay: usize,
+        allocation: &Allocation,
+        interference: &Interference,
+        slot_share: f64,
+        radio: &RadioSettings,
+    ) -> Vec<f64> {
+        let shape: &RelayShape = &self.shape.relays()[relay];
+        let (itself, noise_w) = (Node::Relay(shape.id), radio.noise_w());
+        let mut rates = vec![0.0; shape.ues()];
+        for (rb, ue, on) in allocation.in_use(relay) {
+            let nats = |from, to, power_w: f64| {
+                let unwanted_w = interference.at(&self.shape, to, rb) + noise_w;
+                (power_w * self.gain(from, to, rb) / unwanted_w).ln_1p()
+            };
+            let share = if ue < shape.cues { slot_share } else { 1.0 };
+            let hop1 = nats(shape.source(ue), itself, on.ue_power_w);
+            let hop2 = share * nats(itself, shape.destination(ue), on.relay_power_w);
+            rates[ue] += radio.rb_bandwidth.hertz() / 2.0 * hop1.min(hop2) / LN_2;
+        }
+        rates
+    }
+
+    /// Counts the relay–RB–hop triples that put more than `threshold_w` on a protected receiver.
+    pub fn threshold_violations(&self, allocation: &Allocation, threshold_w: f64) -> usize {
+        let limit_w = threshold_w * (1.0 + THRESHOLD_TOLERANCE);
+        let of_relay = |(index, relay): (usize, &RelayShape)| {
+            allocation
+                .in_use(index)
+                .flat_map(|(rb, ue, on)| {
+                    [(relay.source(ue), on.ue_power_w), (Node::Relay(relay.id), on.relay_power_w)]
+                        .map(|(from, power_w)| (from, rb, power_w))
+                })
+                .filter(|&(from, rb, power_w)| {
+                    self.protected_from(from, rb).any(|(_, gain)| power_w * gain > limit_w)
+                })
+                .count()
+        };
+        self.shape.relays().iter().enumerate().map(of_relay).sum()
+    }
+}

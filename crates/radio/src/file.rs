@@ -1,0 +1,145 @@
+//! Channel files: one row per link, and one gain per RB.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::{self, Write};
+use std::path::Path;
+
+use twohop_input::{InputError, Row, Table};
+
+use crate::channel::{Coupling, Outgoing};
+use crate::{Channel, GainUnit, Node, Shape, limits};
+
+const ROW_EXAMPLE: &str = "r0.c0,r0,-88.41,-95.02";
+/// Far above any real gain, and low enough for rates and powers to stay finite.
+const MAX_GAIN: f64 = 1e20;
+
+type Links = BTreeMap<(Node, Node), Vec<f64>>;
+
+pub(crate) fn read(path: &Path, unit: GainUnit, donors: &[u32]) -> Result<Channel, InputError> {
+    let in_file = |error: InputError| error.at(path.display().to_string());
+    let table = Table::read(path, &["from", "to"])?;
+    let rbs = count_rbs(&table.columns()[2..]).map_err(in_file)?;
+
+    let mut links = Links::new();
+    for row in table.rows() {
+        let (from, to) = (node(&row, 0)?, node(&row, 1)?);
+        let gains = (0..rbs).map(|rb| gain(&row, rb, unit)).collect::<Result<_, _>>()?;
+        if links.insert((from, to), gains).is_some() {
+            let cause = format!("the link {from},{to} is given twice; keep one row for each link");
+            return Err(row.error(cause));
+        }
+    }
+    if unit == GainUnit::Auto && looks_linear(&links) {
+        let cause = "no gain is below 0 dB, so these look like linear gains where dB is expected";
+        let example = "radio.channel_unit = \"linear\", or \"db\" if they really are decibels";
+        return Err(in_file(InputError::new(cause).example(example)));
+    }
+    assemble(&links, rbs, donors).map_err(in_file)
+}
+
+pub(crate) fn node(row: &Row<'_>, column: usize) -> Result<Node, InputError> {
+    let name = row.text(column);
+    name.parse().map_err(|_| {
+        row.error(format!("{name:?} is not the name of a node"))
+            .example("enb0, r0, r0.c2, r0.d1.tx or r0.d1.rx")
+    })
+}
+
+fn count_rbs(columns: &[String]) -> Result<usize, InputError> {
+    let refuse = |cause| Err(InputError::new(cause).example("from,to,rb0,rb1"));
+    for (rb, column) in columns.iter().enumerate() {
+        if !column.eq_ignore_ascii_case(&format!("rb{rb}")) {
+            return refuse(format!("the header has {column:?} where rb{rb} belongs"));
+        }
+    }
+    if columns.is_empty() {
+        return refuse("the header names no RB".into());
+    }
+    Ok(columns.len())
+}
+
+fn gain(row: &Row<'_>, rb: usize, unit: GainUnit) -> Result<f64, InputError> {
+    let value = row.number(2 + rb)?;
+    let gain = if unit == GainUnit::Linear { value } else { 10f64.powf(value / 10.0) };
+    if !(0.0..=MAX_GAIN).contains(&gain) {
+        let cause = match unit {
+            GainUnit::Linear => format!("rb{rb}: {value} is not a linear gain from 0 to 1e20"),
+            _ => format!("rb{rb}: {value} is not a gain from -inf to 200 dB"),
+        };
+        return Err(row.error(cause).example(ROW_EXAMPLE));
+    }
+    Ok(gain)
+}
+
+fn looks_linear(links: &Links) -> bool {
+    let gains = || links.values().flatten();
+    gains().any(|&gain| gain > 1.0) && gains().all(|&gain| gain >= 1.0)
+}
+
+fn assemble(links: &Links, rbs: usize, donors: &[u32]) -> Result<Channel, InputError> {
+    let named: BTreeSet<Node> = links.keys().flat_map(|&(from, to)| [from, to]).collect();
+    let shape = Shape::holding(&named, rbs, donors, |relay, relays, enbs| {
+        find_donor(links, relay, relays, enbs)
+    })?;
+    limits::check(shape.ues() * rbs, limits::GAINS, "gains (links × RBs)")?;
+    for relay in shape.relays() {
+        let itself = Node::Relay(relay.id);
+        let mut own = (0..relay.ues())
+            .flat_map(|ue| [(relay.source(ue), itself), (itself, relay.destination(ue))]);
+        if let Some((from, to)) = own.find(|link| !links.contains_key(link)) {
+            let cause = format!("the own link {from},{to} has no row; write -inf for no link");
+            return Err(InputError::new(cause).example(format!("{from},{to},-88.41,-95.02")));
+        }
+    }
+
+    let mut outgoing: Vec<Outgoing> =
+        shape.relays().iter().map(|relay| vec![Vec::new(); (relay.ues() + 1) * rbs]).collect();
+    for (&(from, to), gains) in links {
+        // Links that the model does not use, such as UE to UE, are passed over.
+        let Some((relay, transmitter)) = shape.transmitter_index(from) else { continue };
+        let heard = shape.receiver_index(to).filter(|index| shape.audience(from).contains(index));
+        let Some(receiver) = heard else { continue };
+        for (list, &gain) in outgoing[relay][transmitter * rbs..].iter_mut().zip(gains) {
+            // Nodes sort in the order of the receivers that hear one transmitter.
+            list.push(Coupling { receiver: receiver as u32, mean: gain as f32, gain });
+        }
+    }
+    Ok(Channel { shape, outgoing, pooled: Vec::new() })
+}
+
+fn find_donor(links: &Links, relay: u32, relays: usize, enbs: usize) -> Result<u32, InputError> {
+    let has_row = |&enb: &u32| links.contains_key(&(Node::Relay(relay), Node::Enb(enb)));
+    match (0..enbs as u32).filter(has_row).collect::<Vec<_>>()[..] {
+        [] => Ok(0),
+        [only] => Ok(only),
+        _ if relays.is_multiple_of(enbs) => Ok(relay / (relays / enbs) as u32),
+        _ => {
+            Err(InputError::new(format!("r{relay} has rows to several eNBs; say which serves it"))
+                .example("network.donors = [0, 0, 1]"))
+        }
+    }
+}
+
+impl Channel {
+    /// Writes the gains as a channel file, in dB at full precision.
+    pub fn write_csv(&self, mut out: impl Write) -> io::Result<()> {
+        let rbs = self.shape.rbs();
+        write!(out, "from,to")?;
+        (0..rbs).try_for_each(|rb| write!(out, ",rb{rb}"))?;
+        writeln!(out)?;
+        for relay in self.shape.relays() {
+            for from in relay.transmitters() {
+                let audience: BTreeSet<Node> =
+                    (0..rbs).flat_map(|rb| self.heard_by(from, rb)).map(|(to, _)| to).collect();
+                for to in audience {
+                    write!(out, "{from},{to}")?;
+                    for rb in 0..rbs {
+                        write!(out, ",{}", 10.0 * self.gain(from, to, rb).log10())?;
+                    }
+                    writeln!(out)?;
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,89 @@
+//! Where the nodes stand.
+
+use std::collections::BTreeMap;
+use std::f64::consts::{FRAC_PI_6, TAU};
+
+use rand::RngExt;
+
+use crate::{Key, NetworkSettings, Node, Shape};
+
+/// A place on the map, in metres.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Point {
+    /// Eastwards.
+    pub x: f64,
+    /// Northwards.
+    pub y: f64,
+}
+
+impl Point {
+    /// The distance to another place, in metres.
+    #[inline]
+    pub fn distance(self, other: Self) -> f64 {
+        ((self.x - other.x).powi(2) + (self.y - other.y).powi(2)).sqrt()
+    }
+
+    fn towards(self, angle: f64, distance: f64) -> Self {
+        Self { x: self.x + distance * angle.cos(), y: self.y + distance * angle.sin() }
+    }
+}
+
+/// The place of every node of a network.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Layout(pub(crate) BTreeMap<Node, Point>);
+
+impl Layout {
+    /// The paper's layout, repeated in every cell.
+    pub(crate) fn draw(shape: &Shape, settings: &NetworkSettings, seed: u64) -> Self {
+        let key = Key::new(seed, "placement");
+        let sites = hexagonal_grid(shape.enbs(), settings.cell_distance.metres());
+        let mut places: BTreeMap<_, _> = (0..).map(Node::Enb).zip(sites.iter().copied()).collect();
+
+        let (inner, outer) = (settings.min_cue_distance.metres(), settings.relay_radius.metres());
+        let circle = settings.relay_to_d2d.metres();
+        let pair_angle = 2.0 * (settings.d2d_distance.metres() / (2.0 * circle)).asin();
+        for relay in shape.relays() {
+            let sector = (relay.id as usize % settings.relays) as f64 / settings.relays as f64;
+            let centre = sites[relay.enb as usize]
+                .towards(FRAC_PI_6 + TAU * sector, settings.enb_to_relay.metres());
+            places.insert(Node::Relay(relay.id), centre);
+
+            for ue in 0..relay.ues() {
+                let source = relay.source(ue);
+                let mut stream = key.with(source.key()).stream();
+                let angle = TAU * stream.random::<f64>();
+                if ue < relay.cues {
+                    let distance = stream.random_range(inner * inner..=outer * outer).sqrt();
+                    places.insert(source, centre.towards(angle, distance));
+                } else {
+                    places.insert(source, centre.towards(angle, circle));
+                    places
+                        .insert(relay.destination(ue), centre.towards(angle + pair_angle, circle));
+                }
+            }
+        }
+        Self(places)
+    }
+
+    /// Where a node stands, if the network has it.
+    pub fn place(&self, node: Node) -> Option<Point> {
+        self.0.get(&node).copied()
+    }
+}
+
+/// The `count` sites of a hexagonal grid that are nearest to its centre.
+fn hexagonal_grid(count: usize, spacing: f64) -> Vec<Point> {
+    let reach = count.isqrt() as i64 + 1;
+    let mut sites: Vec<_> = (-reach..=reach)
+        .flat_map(|row| (-reach..=reach).map(move |column| (row, column)))
+        .collect();
+    sites.sort_by_key(|&(row, column)| (row * row + row * column + column * column, -row, -column));
+    sites
+        .into_iter()
+        .take(count)
+        .map(|(row, column)| Point {
+            x: spacing * (column as f64 + row as f64 / 2.0),
+            y: spacing * row as f64 * 3f64.sqrt() / 2.0,
+        })
+        .collect()
+}

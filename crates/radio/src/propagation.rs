@@ -1,0 +1,211 @@
+//! Path loss, shadowing and fading. A link's draws depend only on the seed and its two names.
+
+use std::f64::consts::LN_10;
+
+use rand::RngExt;
+use rand_distr::{Exp1, StandardNormal};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::{Key, Node, RadioSettings, Stream};
+
+/// The formulas are not meant for the near field.
+const MIN_DISTANCE_KM: f64 = 0.001;
+
+/// The law of path loss on links with a relay at one end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum PathLoss {
+    /// `paper` for one cell and `3gpp` for several.
+    Auto,
+    /// The paper's formulas, which are 3GPP's for line of sight, at any distance.
+    Paper,
+    /// Line of sight or not, drawn per link with the probability that TR 36.814 (case 1) gives
+    /// for its length.
+    #[serde(rename = "3gpp")]
+    ByDistance,
+    /// Never line of sight.
+    Nlos,
+}
+
+/// How shadowing varies over a link's RBs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Shadowing {
+    /// Drawn anew for each RB, as in the paper.
+    PerRb,
+    /// The same on all RBs of a link.
+    PerLink,
+}
+
+/// The law of path loss on links that bypass the relays, for which the paper gives none.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum DirectPathLoss {
+    /// The paper's UE–relay formula.
+    UeRelay,
+    /// 148 + 40 log₁₀ d, with d in km.
+    FourthPower,
+    /// WINNER+ B1 as in TR 36.843, at 2.35 GHz with antennas 1.5 m high and 7 dB shadowing.
+    WinnerB1,
+}
+
+/// A link before shadowing and fading are drawn.
+#[derive(Clone, Copy)]
+pub(crate) struct Path {
+    key: u64,
+    pub(crate) median_db: f64,
+    pub(crate) shadowing_db: f64,
+}
+
+impl Path {
+    /// The gain averaged over shadowing and fading.
+    pub(crate) fn mean_gain(&self) -> f64 {
+        linear(self.median_db + self.shadowing_db.powi(2) * LN_10 / 20.0)
+    }
+}
+
+/// Draws the gains of links.
+#[derive(Clone, Debug)]
+pub struct Propagation {
+    path_loss: PathLoss,
+    shadowing: Shadowing,
+    access_shadowing_db: f64,
+    backhaul_shadowing_db: f64,
+    sight_key: Key,
+    shadowing_key: Key,
+    fading_key: Key,
+}
+
+impl Propagation {
+    /// The propagation in a network of `cells` cells.
+    pub fn new(settings: &RadioSettings, cells: usize, seed: u64) -> Self {
+        Self {
+            path_loss: match settings.path_loss {
+                PathLoss::Auto if cells == 1 => PathLoss::Paper,
+                PathLoss::Auto => PathLoss::ByDistance,
+                chosen => chosen,
+            },
+            shadowing: settings.shadowing,
+            access_shadowing_db: settings.access_shadowing.db(),
+            backhaul_shadowing_db: settings.backhaul_shadowing.db(),
+            sight_key: Key::new(seed, "sight"),
+            shadowing_key: Key::new(seed, "shadowing"),
+            fading_key: Key::new(seed, "fading"),
+        }
+    }
+
+    /// The gain on each RB of a link `metres` long that has no relay at either end.
+    pub fn direct_gains(
+        &self,
+        law: DirectPathLoss,
+        from: Node,
+        to: Node,
+        metres: f64,
+    ) -> impl Iterator<Item = f64> {
+        let (key, km) = (link_key(from, to), (metres / 1e3).max(MIN_DISTANCE_KM));
+        let (loss_db, shadowing_db) = match law {
+            DirectPathLoss::UeRelay => (access_loss_db(km, true), self.access_shadowing_db),
+            DirectPathLoss::FourthPower => (148.0 + 40.0 * km.log10(), self.access_shadowing_db),
+            DirectPathLoss::WinnerB1 => {
+                let sight = self.happens(key, street_sight_probability(km, 0.036));
+                (winner_b1_loss_db(km * 1e3, sight), 7.0)
+            }
+        };
+        let path = Path { key, median_db: -loss_db, shadowing_db };
+        self.shadowed_db(path).enumerate().map(move |(rb, db)| linear(db) * self.fading(path, rb))
+    }
+
+    #[inline]
+    pub(crate) fn path(&self, from: Node, to: Node, metres: f64) -> Path {
+        let (key, km) = (link_key(from, to), (metres / 1e3).max(MIN_DISTANCE_KM));
+        let backhaul = matches!(to, Node::Enb(_));
+        let sight = match self.path_loss {
+            PathLoss::Auto | PathLoss::Paper => true,
+            PathLoss::Nlos => false,
+            PathLoss::ByDistance if backhaul => {
+                self.happens(key, street_sight_probability(km, 0.072))
+            }
+            // Beyond 1 km the probability is below 10⁻¹³, and most links are that long.
+            PathLoss::ByDistance => km < 1.0 && self.happens(key, access_sight_probability(km)),
+        };
+        let (loss_db, shadowing_db) = if backhaul {
+            (backhaul_loss_db(km, sight), self.backhaul_shadowing_db)
+        } else {
+            (access_loss_db(km, sight), self.access_shadowing_db)
+        };
+        Path { key, median_db: -loss_db, shadowing_db }
+    }
+
+    /// The gain before fading on RB 0, 1, 2 and so on.
+    #[inline]
+    pub(crate) fn shadowed_db(&self, path: Path) -> impl Iterator<Item = f64> + use<> {
+        let mut stream = self.shadowing_key.with(path.key).stream();
+        let mut draw = move || path.median_db + path.shadowing_db * normal(&mut stream);
+        let shared = (self.shadowing == Shadowing::PerLink).then(&mut draw);
+        std::iter::repeat_with(move || shared.unwrap_or_else(&mut draw))
+    }
+
+    /// The Rayleigh fading's power gain, of mean 1.
+    #[inline]
+    pub(crate) fn fading(&self, path: Path, rb: usize) -> f64 {
+        self.fading_key.with(path.key).with(rb as u64).stream().sample(Exp1)
+    }
+
+    fn happens(&self, link: u64, probability: f64) -> bool {
+        self.sight_key.with(link).stream().random::<f64>() < probability
+    }
+}
+
+#[inline]
+pub(crate) fn linear(db: f64) -> f64 {
+    (db * (LN_10 / 10.0)).exp()
+}
+
+#[inline]
+pub(crate) fn normal(stream: &mut Stream) -> f64 {
+    stream.sample(StandardNormal)
+}
+
+#[inline]
+fn link_key(from: Node, to: Node) -> u64 {
+    Key::new(from.key(), "").with(to.key()).seed()
+}
+
+fn access_loss_db(km: f64, sight: bool) -> f64 {
+    if sight { 103.8 + 20.9 * km.log10() } else { 145.4 + 37.5 * km.log10() }
+}
+
+fn backhaul_loss_db(km: f64, sight: bool) -> f64 {
+    if sight { 100.7 + 23.5 * km.log10() } else { 125.2 + 36.3 * km.log10() }
+}
+
+fn access_sight_probability(km: f64) -> f64 {
+    0.5 - (5.0 * (-0.156 / km).exp()).min(0.5) + (5.0 * (-km / 0.03).exp()).min(0.5)
+}
+
+fn street_sight_probability(km: f64, decay_km: f64) -> f64 {
+    let near = (-km / decay_km).exp();
+    (0.018 / km).min(1.0) * (1.0 - near) + near
+}
+
+fn winner_b1_loss_db(metres: f64, sight: bool) -> f64 {
+    const GHZ: f64 = 2.35;
+    const HEIGHT: f64 = 1.5;
+    const EFFECTIVE_HEIGHT: f64 = 0.8;
+    const NLOS_OFFSET_DB: f64 = -5.0;
+    let breakpoint = 4.0 * EFFECTIVE_HEIGHT * EFFECTIVE_HEIGHT * GHZ / 0.3;
+    let (d, f, h) = (metres.log10(), GHZ.log10(), HEIGHT.log10());
+    let street = if !sight {
+        (44.9 - 6.55 * h) * d + 5.83 * h + 18.38 + 23.0 * f + NLOS_OFFSET_DB
+    } else if metres < breakpoint {
+        22.7 * d + 27.0 + 20.0 * f
+    } else {
+        40.0 * d + 7.56 - 34.6 * EFFECTIVE_HEIGHT.log10() + 2.7 * f
+    };
+    let free_space = 20.0 * d + 46.4 + 20.0 * (GHZ / 5.0).log10();
+    street.max(free_space)
+}
