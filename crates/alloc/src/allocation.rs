@@ -99,6 +99,10 @@ impl Allocation {
         self.fills.iter().map(|fill| fill.total.relay_power).sum()
     }
 
+    pub(crate) fn unserved(&self) -> usize {
+        self.fills.iter().filter(|fill| !fill.served).count()
+    }
+
     pub(crate) fn score(&self) -> Score {
         Score {
             served: self.fills.iter().filter(|fill| fill.served).count(),

@@ -59,7 +59,7 @@ impl Link {
     /// A link whose powers may reach `limit`, with no prices.
     pub(crate) fn new(floor: [f64; 2], limit: [f64; 2], slot_share: f64) -> Self {
         let sinr = [0, 1].map(|hop| limit[hop] / floor[hop]);
-        if !(sinr[0].min(sinr[1]) * slot_share > 1.0 / MAX_SINR) {
+        if sinr[0].min(sinr[1]).min(slot_share) < 1.0 / MAX_SINR {
             return Self { stretch: 1.0, ..Self::default() };
         }
         let sinr = sinr.map(|sinr| sinr.min(MAX_SINR));
@@ -68,12 +68,10 @@ impl Link {
             let weaker = sinr[0].min(sinr[1]);
             (ln_1p(weaker), [weaker; 2])
         } else {
-            let rates = [ln_1p(sinr[0]), slot_share * ln_1p(sinr[1])];
-            if rates[0] < rates[1] {
-                (rates[0], [sinr[0], exp_m1(stretch * rates[0])])
-            } else {
-                (rates[1], [exp_m1(rates[1]), sinr[1]])
-            }
+            // Both hops side by side and no branch: this compiles to vector instructions.
+            let efficiency = sinr.map(ln_1p);
+            let rate = efficiency[0].min(slot_share * efficiency[1]);
+            (rate, [rate, stretch * rate].map(exp_m1))
         };
         let [ue_power, relay_power] = [0, 1].map(|hop| (floor[hop] * sinr[hop]).min(limit[hop]));
         Self { floor, stretch, cap: Point { rate, ue_power, relay_power }, ..Self::default() }

@@ -29,11 +29,26 @@ pub(crate) struct Needs {
 impl Model {
     /// Takes on a valid problem, reusing the buffers.
     pub(crate) fn load(&mut self, problem: &Problem) {
+        let thresholds = [problem.threshold_hop1_w, problem.threshold_hop2_w];
+        self.load_with(problem, thresholds, |interference| interference);
+    }
+
+    /// The problem as Algorithm 1 sees it: the thresholds are left to its multipliers, and both
+    /// hops suffer the larger interference.
+    pub(crate) fn load_as_in_paper(&mut self, problem: &Problem) {
+        self.load_with(problem, [f64::INFINITY; 2], |[first, second]| [first.max(second); 2]);
+    }
+
+    fn load_with(
+        &mut self,
+        problem: &Problem,
+        thresholds: [f64; 2],
+        suffered: impl Fn([f64; 2]) -> [f64; 2],
+    ) {
         self.rbs = problem.rbs();
         self.relay_budget = problem.relay_power_w;
         self.protect(problem);
         let nats = 1.0 / problem.bps_per_nat();
-        let thresholds = [problem.threshold_hop1_w, problem.threshold_hop2_w];
         let caution = [Hop::First, Hop::Second].map(|h| problem.protection.interference_factor(h));
         self.ues.clear();
         self.links.clear();
@@ -43,10 +58,12 @@ impl Model {
             let budgets = [ue.power_w, problem.relay_power_w];
             let references = &self.references[index * self.rbs..][..self.rbs];
             self.links.extend(references.iter().enumerate().map(|(rb, reference)| {
-                let floor = [
-                    (ue.interference_hop1_w[rb] * caution[0] + problem.noise_w) / ue.gain_hop1[rb],
-                    (ue.interference_hop2_w[rb] * caution[1] + problem.noise_w) / ue.gain_hop2[rb],
-                ];
+                let interference = suffered([
+                    ue.interference_hop1_w[rb] * caution[0],
+                    ue.interference_hop2_w[rb] * caution[1],
+                ]);
+                let gain = [ue.gain_hop1[rb], ue.gain_hop2[rb]];
+                let floor = [0, 1].map(|hop| (interference[hop] + problem.noise_w) / gain[hop]);
                 // `min` passes over the NaN of a zero threshold with no one to disturb.
                 let limit = [0, 1].map(|hop| budgets[hop].min(thresholds[hop] / reference[hop]));
                 let optional = |values: &[f64]| values.get(rb).map_or(0.0, |value| value * nats);

@@ -2,6 +2,8 @@
 
 use crate::allocation::{Allocation, MIN_GAIN};
 use crate::bundle::{Bundle, Fill};
+use crate::dual::dual_bound;
+use crate::link::Multipliers;
 use crate::model::Model;
 
 /// Exchange search. Every change that it keeps is an exact improvement.
@@ -44,6 +46,21 @@ impl Exchange {
                 break;
             }
         }
+    }
+
+    /// The dual bound at the multipliers of the allocation just improved.
+    pub(super) fn dual_bound(&self, model: &Model, allocation: &Allocation) -> f64 {
+        // Another allocation may serve other UEs, and then earns nothing for these demands.
+        let all_served = allocation.unserved() == 0;
+        let multipliers = allocation.fills.iter().map(|fill| {
+            if all_served {
+                fill.multipliers
+            } else {
+                Multipliers { weight: 1.0, ..fill.multipliers }
+            }
+        });
+        let worth = |ue, rb| self.worth[ue * model.rbs + rb];
+        dual_bound(model, allocation.relay_price, multipliers, worth)
     }
 
     fn appraise(&mut self, model: &Model, allocation: &Allocation, ue: usize) {
