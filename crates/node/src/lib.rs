@@ -1,1 +1,47 @@
 //! The relay and the eNB of twohop, as state machines without I/O.
+//!
+//! A node takes the time and an input, and offers messages to send and its next wake-up. It
+//! transmits only from `handle_timeout`; a message merely updates its state. A [`Relay`] knows no
+//! more than its [`View`] shows, and leaves its decisions to a [`Protocol`].
+//!
+//! ```
+//! use twohop_input::Time;
+//! use twohop_node::{AllocationSettings, Estimates, Relay, RelayConfig, ReportSettings};
+//!
+//! // One CUE on one RB, with no neighbours.
+//! let config = RelayConfig { rbs: 1, cues: 1, pairs: 0, ..RelayConfig::default() };
+//! let estimates = Estimates {
+//!     gain_hop1: vec![1e-9],
+//!     gain_hop2: vec![1e-8],
+//!     reference_hop1: vec![0.0],
+//!     reference_hop2: vec![0.0],
+//!     peers: Vec::new(),
+//! };
+//! let (allocation, reports) = (AllocationSettings::default(), ReportSettings::default());
+//! let mut relay = Relay::new(config, &allocation, &reports, None, estimates, Time::ZERO);
+//!
+//! relay.handle_timeout(relay.poll_timeout());
+//! assert_eq!(relay.status().rbs[0].ue, Some(0));
+//! assert!(relay.status().planned_bps[0] > 128e3);
+//! ```
+
+mod config;
+mod enb;
+mod protocol;
+mod relay;
+mod settings;
+mod timer;
+mod view;
+
+pub use config::{
+    Estimates, Measurement, Peer, PeerGains, RelayConfig, Status, Transmission, Transmit,
+};
+pub use enb::{Enb, EnbConfig, Scheduler};
+pub use protocol::Protocol;
+pub use relay::Relay;
+pub use settings::{
+    AllocationSettings, ErrorFamily, InterferenceSource, Precision, ProtectionKind, ProtocolKind,
+    ReportSettings, SolverKind, Timing, Trigger, Uncertainty,
+};
+pub use twohop_alloc::Hop;
+pub use view::View;

@@ -39,6 +39,7 @@ pub(super) struct ByteRb {
     owner: Owner,
     ue_power: Step,
     relay_power: Step,
+    enb: Step,
     interference: Step,
     stake: Option<[Step; 7]>,
 }
@@ -53,6 +54,7 @@ impl From<RbReport> for ByteRb {
             owner: rb.owner,
             ue_power: Step::at_least(rb.ue_power_w),
             relay_power: Step::at_least(rb.relay_power_w),
+            enb: Step::at_least(rb.enb_w),
             interference: Step::nearest(rb.interference_w),
             stake,
         }
@@ -70,6 +72,7 @@ impl From<&ByteRb> for RbReport {
             owner: rb.owner,
             ue_power_w: rb.ue_power.value(),
             relay_power_w: rb.relay_power.value(),
+            enb_w: rb.enb.value(),
             interference_w: rb.interference.value() as f32,
             stake,
         }
@@ -92,28 +95,36 @@ const OVERLOAD: [f32; 3] = [10.0, 1e3, 1e5];
 /// The lowest finite RNTP threshold, −11 dB, relative to an even spread of the relay's budget.
 const RNTP_THRESHOLD: f64 = 0.079_432_823;
 
-const IN_USE: u8 = 0b0001;
-const HIGH_POWER: u8 = 0b0010;
-
-/// Four bits per RB: the high-interference bit, the RNTP bit and the overload indication.
+/// Four bits per RB: one of three overload levels, and one of five uses. Use 0 is idle; the others
+/// combine the RNTP bit with the high-interference bit towards the eNB.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct X2apLevels {
     scale: X2apScale,
+    enb_gain: f32,
     odd: bool,
     nibbles: Vec<u8>,
 }
 
 impl X2apLevels {
-    pub(super) fn new(rbs: impl Iterator<Item = RbReport>, scale: X2apScale) -> Self {
+    pub(super) fn new(
+        rbs: impl Iterator<Item = RbReport>,
+        scale: X2apScale,
+        enb_gain: f32,
+    ) -> Self {
         let rbs: Vec<_> = rbs.collect();
         let nibble = |rb: &RbReport| {
             let levels = scale.levels(rb, rbs.len());
-            let in_use = if levels.in_use { IN_USE } else { 0 };
-            let high_power = if levels.high_power { HIGH_POWER } else { 0 };
-            in_use | high_power | levels.overload << 2
+            let bits = u8::from(levels.high_power) + 2 * u8::from(rb.enb_w > 0.0);
+            let usage = if levels.in_use { 1 + bits } else { 0 };
+            3 * usage + levels.overload
         };
         let pack = |two: &[RbReport]| nibble(&two[0]) | two.get(1).map_or(0, nibble) << 4;
-        Self { scale, odd: rbs.len() % 2 == 1, nibbles: rbs.chunks(2).map(pack).collect() }
+        Self {
+            scale,
+            enb_gain,
+            odd: rbs.len() % 2 == 1,
+            nibbles: rbs.chunks(2).map(pack).collect(),
+        }
     }
 
     pub(super) fn rbs(&self) -> usize {
@@ -122,17 +133,20 @@ impl X2apLevels {
 
     pub(super) fn rb(&self, rb: usize) -> Option<RbReport> {
         let nibble = self.nibbles.get(rb / 2)? >> (4 * (rb % 2)) & 0xf;
-        let interference_w = OVERLOAD[usize::from(nibble >> 2).min(2)] * self.scale.noise_w;
+        let interference_w = OVERLOAD[usize::from(nibble % 3)] * self.scale.noise_w;
         let idle = RbReport { interference_w, ..RbReport::default() };
-        if nibble & IN_USE == 0 {
-            return Some(idle);
-        }
-        let relay_power_w = match nibble & HIGH_POWER {
+        let Some(bits) = (nibble / 3).checked_sub(1) else { return Some(idle) };
+        let relay_power_w = match bits & 1 {
             0 => self.scale.low_power_w(self.rbs()),
             _ => self.scale.relay_power_w.into(),
         };
-        let ue_power_w = self.scale.ue_power_w.into();
-        Some(RbReport { owner: Owner::Undisclosed, ue_power_w, relay_power_w, ..idle })
+        Some(RbReport {
+            owner: Owner::Undisclosed,
+            ue_power_w: self.scale.ue_power_w.into(),
+            relay_power_w,
+            enb_w: if bits < 2 { 0.0 } else { relay_power_w * f64::from(self.enb_gain) },
+            ..idle
+        })
     }
 }
 
@@ -174,6 +188,7 @@ mod tests {
             owner: Owner::Ue(i % 8),
             ue_power_w: 0.19 / 3_f64.powi(i.into()),
             relay_power_w: 0.5 / 2_f64.powi(i.into()),
+            enb_w: f64::from(i % 2) * 1e-9 / 2_f64.powi(i.into()),
             interference_w: 1e-16 * 4_f32.powi(i.into()),
             stake: Some(Stake { price: [3e14, 2e7], weight: 1.0, ..Stake::default() }),
         };
@@ -182,8 +197,9 @@ mod tests {
 
     #[test]
     fn coarser_reports_are_smaller_on_the_wire() {
-        let [full, bytes, x2ap] = [report(), report().in_bytes(), report().in_x2ap_levels(SCALE)]
-            .map(|report| codec::encode(&report).len());
+        let [full, bytes, x2ap] =
+            [report(), report().in_bytes(), report().in_x2ap_levels(SCALE, 1e-8)]
+                .map(|report| codec::encode(&report).len());
         assert!(bytes * 3 < full && x2ap * 3 < bytes, "{full}, {bytes}, {x2ap}");
     }
 
@@ -203,12 +219,13 @@ mod tests {
 
     #[test]
     fn x2ap_levels_never_understate_a_power() {
-        let coarse = report().in_x2ap_levels(SCALE);
+        let coarse = report().in_x2ap_levels(SCALE, 1e-8);
         assert!(coarse.fits(13, 8));
         for (exact, coarse) in report().iter().zip(coarse.iter()) {
             assert_eq!(exact.owner == Owner::Idle, coarse.owner == Owner::Idle);
             assert!(coarse.ue_power_w >= exact.ue_power_w);
             assert!(coarse.relay_power_w >= exact.relay_power_w);
+            assert!(coarse.enb_w >= exact.enb_w && (coarse.enb_w > 0.0) == (exact.enb_w > 0.0));
         }
         assert!(coarse.relay_power_w(11) < coarse.relay_power_w(0));
         assert!(coarse.interference_w(0) < coarse.interference_w(5));

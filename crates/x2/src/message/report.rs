@@ -54,6 +54,8 @@ pub struct RbReport {
     pub ue_power_w: f64,
     /// The relay's power (q).
     pub relay_power_w: f64,
+    /// The interference that the relay's power causes at the recipient's eNB.
+    pub enb_w: f64,
     /// The first-hop interference at the sender (I₁).
     pub interference_w: f32,
     /// Present if the sender's protocol sets prices.
@@ -64,7 +66,9 @@ impl RbReport {
     fn is_sane(&self) -> bool {
         let sane = |x: f64| x.is_finite() && x >= 0.0;
         let stake = self.stake.unwrap_or_default().to_array();
-        [self.ue_power_w, self.relay_power_w, self.interference_w.into()].into_iter().all(sane)
+        [self.ue_power_w, self.relay_power_w, self.enb_w, self.interference_w.into()]
+            .into_iter()
+            .all(sane)
             && stake.into_iter().map(f64::from).all(sane)
     }
 }
@@ -103,11 +107,12 @@ impl Report {
         Self { body: Body::Bytes(self.iter().map(ByteRb::from).collect()), ..self }
     }
 
-    /// The same report in X2AP's four bits per RB: in use or not, relay power high or low, and
-    /// three levels of interference. Each power reads back as the top of its level.
+    /// The same report in X2AP's four bits per RB: in use or not, heard at the eNB or not, relay
+    /// power high or low, and three levels of interference. Each power reads back as the top of
+    /// its level; at the eNB that is through `enb_gain`, the sender's largest gain to it.
     #[must_use]
-    pub fn in_x2ap_levels(self, scale: X2apScale) -> Self {
-        Self { body: Body::X2ap(X2apLevels::new(self.iter(), scale)), ..self }
+    pub fn in_x2ap_levels(self, scale: X2apScale, enb_gain: f32) -> Self {
+        Self { body: Body::X2ap(X2apLevels::new(self.iter(), scale, enb_gain)), ..self }
     }
 
     /// The number of RBs.

@@ -1,0 +1,104 @@
+//! The prices that a relay sets: what each peer's interference costs it.
+
+use twohop_x2::Stake;
+
+use crate::view::HOPS;
+use crate::{RelayConfig, View};
+
+/// A stake is replaced only once one of its numbers has moved by this ratio. Peers then see the
+/// same report again, have nothing to work out, and the network comes to a true rest.
+const RESOLUTION: f32 = 1.05;
+/// A hop that uses this share of its power cap bears at least that share of the price.
+const MAX_CAP_SHARE: f64 = 0.3;
+
+/// How a link in use stands to suffer. Values are in nat/s/Hz, and arrays are by hop.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Exposure {
+    pub(super) ue: usize,
+    /// What one neper more of noise and interference costs.
+    pub(super) cost: [f64; 2],
+    /// The power in use over its cap.
+    pub(super) cap_use: [f64; 2],
+    /// What would be lost with the link.
+    pub(super) worth: f64,
+    pub(super) guarantee: Option<Guarantee>,
+}
+
+/// The part of a UE's required rate that rests on a link.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Guarantee {
+    /// The most noise and protected interference at which full power still meets it.
+    pub(super) bearable_w: [f64; 2],
+    /// The cost of meeting it elsewhere.
+    pub(super) penalty: f64,
+}
+
+/// The stakes in force, by peer and RB.
+#[derive(Clone, Debug)]
+pub(super) struct Stakes {
+    rbs: usize,
+    stakes: Vec<Option<Stake>>,
+}
+
+impl Stakes {
+    pub(super) fn new(config: &RelayConfig) -> Self {
+        Self { rbs: config.rbs, stakes: vec![None; config.rbs * config.peers.len()] }
+    }
+
+    pub(super) fn get(&self, peer: usize, rb: usize) -> Option<Stake> {
+        self.stakes[peer * self.rbs + rb]
+    }
+
+    /// Sets every peer's stake on `rb`.
+    pub(super) fn publish(&mut self, view: &View, rb: usize, exposure: Option<Exposure>) {
+        for (peer, old) in self.stakes.iter_mut().skip(rb).step_by(self.rbs).enumerate() {
+            let new = exposure.and_then(|exposure| exposure.stake(view, peer, rb));
+            if !old.zip(new).is_some_and(|(old, new)| is_close(old, new)) {
+                *old = new;
+            }
+        }
+    }
+}
+
+impl Exposure {
+    /// Values the link at −W·ln(θ₁x₁ + θ₂x₂), where x is a hop's noise and interference over what
+    /// it is now, W the sum of the costs and θ each hop's share. That has the true slope, and far
+    /// away it follows the hop that fares worse, as the end-to-end rate does.
+    fn stake(&self, view: &View, peer: usize, rb: usize) -> Option<Stake> {
+        let weight = self.cost[0] + self.cost[1];
+        // A hop may cost nothing at the margin and yet have little power in reserve.
+        let shares = [0, 1]
+            .map(|hop| (self.cost[hop] / weight).max((3.0 * self.cap_use[hop]).min(MAX_CAP_SHARE)));
+        let shares = shares.map(|share| share / (shares[0] + shares[1]));
+        let factors = HOPS.map(|hop| view.interference_factor(hop));
+        let floors_w = HOPS.map(|hop| view.floor_w(hop, self.ue, rb));
+        let from_peer_w = view.interference_from_w(peer, self.ue, rb);
+        let others_w = [0, 1].map(|hop| {
+            (floors_w[hop] - factors[hop] * from_peer_w[hop]).max(view.config().noise_w)
+        });
+        let without_peer =
+            shares[0] * others_w[0] / floors_w[0] + shares[1] * others_w[1] / floors_w[1];
+        let price = |hop: usize| (shares[hop] * factors[hop] / floors_w[hop] / without_peer) as f32;
+        let mut stake = Stake {
+            price: [0, 1].map(price),
+            weight: weight as f32,
+            ceiling: (self.worth - weight * libm::log(without_peer)) as f32,
+            ..Stake::default()
+        };
+        if let Some(Guarantee { bearable_w, penalty }) = self.guarantee {
+            let tolerance_w = [0, 1].map(|hop| (bearable_w[hop] - others_w[hop]) / factors[hop]);
+            // Otherwise the guarantee is lost whatever this peer does.
+            if tolerance_w.iter().all(|&watts| watts > 0.0) {
+                stake.tolerance_w = tolerance_w.map(|watts| watts.min(1.0) as f32);
+                stake.penalty = penalty as f32;
+            }
+        }
+        let sane = stake.to_array().iter().all(|x| (0.0..f32::INFINITY).contains(x));
+        (weight > 0.0 && sane).then_some(stake)
+    }
+}
+
+fn is_close(old: Stake, new: Stake) -> bool {
+    let mut pairs = old.to_array().into_iter().zip(new.to_array());
+    pairs.all(|(old, new)| old.max(new) <= RESOLUTION * old.min(new))
+}

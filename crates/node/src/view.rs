@@ -1,0 +1,262 @@
+//! Everything that a relay knows.
+
+mod interference;
+mod limits;
+mod peers;
+
+use std::f64::consts::LN_2;
+
+use twohop_alloc::{Hop, Problem, Protection, UncertaintySet};
+use twohop_input::Time;
+use twohop_x2::{Owner, RbReport, Report};
+
+use self::peers::Peers;
+use crate::{
+    AllocationSettings, Estimates, Measurement, ProtocolKind, RelayConfig, ReportSettings,
+    SolverKind, Transmission,
+};
+
+pub(crate) const HOPS: [Hop; 2] = [Hop::First, Hop::Second];
+
+/// Everything that a relay knows: its estimates, its measurements, its grant, and the reports that
+/// have arrived. A [`Protocol`](crate::Protocol) decides from this alone.
+///
+/// UEs are indexed CUEs first, then pairs, and peers as in [`RelayConfig::peers`]. Methods panic
+/// on an index that is out of range.
+#[derive(Clone, Debug)]
+pub struct View {
+    config: RelayConfig,
+    now: Time,
+    belief: Belief,
+    /// The paper's algorithm takes the larger of the two hops' interference for both.
+    merges_hops: bool,
+    estimates: Estimates,
+    measurement: Option<Measurement>,
+    peers: Peers,
+    slot_share: f64,
+    problem: Problem,
+    /// Each hop's power cap, by UE and RB.
+    caps_w: Vec<[f64; 2]>,
+    hop1_interference_w: Vec<f64>,
+    changed: Vec<bool>,
+    disturbance: f64,
+}
+
+/// Where a relay's idea of its interference comes from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Belief {
+    Constant,
+    Reported,
+    Measured,
+}
+
+impl View {
+    /// The relay's fixed parameters.
+    pub fn config(&self) -> &RelayConfig {
+        &self.config
+    }
+
+    /// The time of this update.
+    pub fn now(&self) -> Time {
+        self.now
+    }
+
+    /// The latest channel estimates.
+    pub fn estimates(&self) -> &Estimates {
+        &self.estimates
+    }
+
+    /// The relay's own problem as it stands, without prices, ready for a solver.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// A peer's newest report, while it is trusted.
+    pub fn report(&self, peer: usize) -> Option<&Report> {
+        self.peers.report(peer)
+    }
+
+    /// The share of second-hop slots (τ) that carry a UE's traffic: 1 for a pair.
+    pub fn slot_share(&self, ue: usize) -> f64 {
+        if ue < self.config.cues { self.slot_share } else { 1.0 }
+    }
+
+    /// The rate that a UE requires.
+    pub fn required_bps(&self, ue: usize) -> f64 {
+        if ue < self.config.cues { self.config.cue_rate_bps } else { self.config.d2d_rate_bps }
+    }
+
+    /// The most power that a hop may use on an RB: its protected threshold's limit, or its budget.
+    pub fn power_cap_w(&self, hop: Hop, ue: usize, rb: usize) -> f64 {
+        self.caps_w[ue * self.config.rbs + rb][hop as usize]
+    }
+
+    /// The SINR that one watt buys on a hop, under the protected interference.
+    pub fn sinr_per_watt(&self, hop: Hop, ue: usize, rb: usize) -> f64 {
+        self.gain(hop, ue, rb) / self.floor_w(hop, ue, rb)
+    }
+
+    /// The rate that the relay expects of `transmission` on `rb`.
+    pub fn planned_bps(&self, rb: usize, transmission: Transmission) -> f64 {
+        let efficiency = |ue| self.efficiency(ue, rb, transmission.powers_w());
+        transmission.owner().map_or(0.0, efficiency) * self.bps_per_nat()
+    }
+
+    /// Whether anything known about `rb` has changed since the last update.
+    pub fn has_changed(&self, rb: usize) -> bool {
+        self.changed[rb]
+    }
+
+    /// How far the channel, the grant and the set of live peers have changed since the last
+    /// update: from 0, not at all, to 1, a new network.
+    pub fn disturbance(&self) -> f64 {
+        self.disturbance.min(1.0)
+    }
+
+    /// How many periods news from a peer takes to arrive, on average and losses included.
+    pub fn lag(&self) -> f64 {
+        self.peers.lag()
+    }
+}
+
+impl View {
+    pub(crate) fn new(
+        config: RelayConfig,
+        allocation: &AllocationSettings,
+        reports: &ReportSettings,
+        now: Time,
+    ) -> Self {
+        let (ues, rbs) = (config.ues(), config.rbs);
+        let belief = match allocation.protocol {
+            ProtocolKind::Isolated => Belief::Constant,
+            _ if reports.measures_air() => Belief::Measured,
+            _ => Belief::Reported,
+        };
+        let mut view = Self {
+            now,
+            belief,
+            merges_hops: allocation.solver == SolverKind::Subgradient,
+            estimates: Estimates::blank(&config),
+            measurement: None,
+            peers: Peers::new(&config, allocation.period, reports, now),
+            slot_share: config.slot_share,
+            problem: Problem::new(ues, rbs),
+            caps_w: vec![[0.0; 2]; ues * rbs],
+            hop1_interference_w: vec![0.0; rbs],
+            changed: vec![true; rbs],
+            disturbance: 1.0,
+            config,
+        };
+        view.state_problem(allocation.protection());
+        view
+    }
+
+    fn state_problem(&mut self, mut protection: Protection) {
+        if let Protection::WorstCase { set: UncertaintySet::Ellipsoid { weights, .. }, .. } =
+            &mut protection
+        {
+            weights.resize(self.config.ues(), 1.0);
+        }
+        self.problem.protection = protection;
+        self.problem.rb_bandwidth_hz = self.config.rb_bandwidth_hz;
+        self.problem.noise_w = self.config.noise_w;
+        self.problem.relay_power_w = self.config.relay_power_w;
+        self.problem.threshold_hop1_w = self.config.threshold_w;
+        self.problem.threshold_hop2_w = self.config.threshold_w;
+        for ue in 0..self.config.ues() {
+            self.problem.ues[ue].power_w = self.config.ue_power_w;
+            self.problem.ues[ue].min_rate_bps = self.required_bps(ue);
+            self.problem.ues[ue].slot_share = self.slot_share(ue);
+        }
+    }
+
+    pub(crate) fn set_slot_share(&mut self, share: f64) {
+        if share != self.slot_share && self.config.cues > 0 {
+            self.disturb((share - self.slot_share).abs() / share.max(self.slot_share));
+            self.problem.ues[..self.config.cues].iter_mut().for_each(|ue| ue.slot_share = share);
+        }
+        self.slot_share = share;
+    }
+
+    pub(crate) fn take_report(&mut self, now: Time, from: u32, report: Report) {
+        if let Ok(peer) = self.config.peers.binary_search_by_key(&from, |peer| peer.id) {
+            self.disturbance += self.peers.take(&self.config, peer, now, report, &mut self.changed);
+        }
+    }
+
+    /// Drops the reports that are no longer trusted, and brings the interference up to date.
+    pub(crate) fn advance(&mut self, now: Time) {
+        self.now = now;
+        self.disturbance += self.peers.advance(now, &mut self.changed);
+        self.refresh_interference();
+    }
+
+    /// Marks all changes as seen by the protocol.
+    pub(crate) fn mark_seen(&mut self) {
+        self.changed.fill(false);
+        self.disturbance = 0.0;
+    }
+
+    fn disturb(&mut self, amount: f64) {
+        self.disturbance += amount;
+        self.changed.fill(true);
+    }
+
+    pub(crate) fn peers(&self) -> &Peers {
+        &self.peers
+    }
+
+    pub(crate) fn granted_share(&self) -> f64 {
+        self.slot_share
+    }
+
+    /// The end-to-end rate of one nat/s/Hz on one RB, of which each hop has half the time.
+    pub(crate) fn bps_per_nat(&self) -> f64 {
+        self.config.rb_bandwidth_hz / (2.0 * LN_2)
+    }
+
+    /// The end-to-end efficiency at these powers, in nat/s/Hz.
+    pub(crate) fn efficiency(&self, ue: usize, rb: usize, powers_w: [f64; 2]) -> f64 {
+        let hop = |hop: Hop| libm::log1p(powers_w[hop as usize] * self.sinr_per_watt(hop, ue, rb));
+        hop(Hop::First).min(self.slot_share(ue) * hop(Hop::Second))
+    }
+
+    pub(crate) fn gain(&self, hop: Hop, ue: usize, rb: usize) -> f64 {
+        let gains = match hop {
+            Hop::First => &self.estimates.gain_hop1,
+            Hop::Second => &self.estimates.gain_hop2,
+        };
+        gains[ue * self.config.rbs + rb]
+    }
+
+    /// What a peer says of an RB; idle if it is not heard.
+    pub(crate) fn peer_rb(&self, peer: usize, rb: usize) -> &RbReport {
+        self.peers.rb(peer, rb)
+    }
+
+    /// The gain from each of the relay's hops to the receivers that a peer has in use on `rb`.
+    pub(crate) fn gains_to_peer(&self, peer: usize, ue: usize, rb: usize) -> [f64; 2] {
+        let (gains, rbs) = (&self.estimates.peers[peer], self.config.rbs);
+        let to_enb = self.gain_to_enb_of(peer, ue, rb);
+        let hop2 = match self.peer_rb(peer, rb).owner {
+            Owner::Idle => return [0.0; 2],
+            Owner::Ue(owner) => usize::from(owner)
+                .checked_sub(self.config.peers[peer].cues)
+                .map_or(to_enb, |pair| gains.relay_to_peer_rx[pair * rbs + rb]),
+            Owner::Undisclosed => largest(&gains.relay_to_peer_rx, rbs, rb).max(to_enb),
+        };
+        [gains.ue_to_peer[ue * rbs + rb], hop2]
+    }
+
+    /// The gain through which the relay disturbs a peer's CUEs while it serves `ue`. Relays of one
+    /// eNB take turns to forward CUEs, so there it is zero.
+    pub(crate) fn gain_to_enb_of(&self, peer: usize, ue: usize, rb: usize) -> f64 {
+        let takes_turns = ue < self.config.cues && self.config.peers[peer].enb == self.config.enb;
+        if takes_turns { 0.0 } else { self.estimates.peers[peer].relay_to_peer_enb[rb] }
+    }
+}
+
+/// The largest value for `rb` in a list by UE and RB.
+fn largest(gains: &[f64], rbs: usize, rb: usize) -> f64 {
+    gains.iter().skip(rb).step_by(rbs).copied().fold(0.0, f64::max)
+}

@@ -1,0 +1,124 @@
+//! The interference that a relay believes it suffers.
+
+use twohop_alloc::Hop;
+use twohop_x2::Owner;
+
+use super::limits::is_list;
+use super::{Belief, View, largest};
+use crate::Measurement;
+
+/// The paper's constant interference, as a multiple of the noise.
+const ISOLATED_INTERFERENCE: f64 = 2.0;
+
+impl View {
+    /// Takes a measurement, unless it is misshapen.
+    pub(crate) fn set_measurement(&mut self, new: Measurement) {
+        let (rbs, pairs) = (self.config.rbs, self.config.pairs);
+        if !(is_list(&new.hop1_w, rbs)
+            && is_list(&new.enb_w, rbs)
+            && is_list(&new.rx_w, pairs * rbs))
+        {
+            return;
+        }
+        match &self.measurement {
+            None => self.changed.fill(true),
+            Some(old) => {
+                let lists =
+                    [(&old.hop1_w, &new.hop1_w), (&old.enb_w, &new.enb_w), (&old.rx_w, &new.rx_w)];
+                for (old, new) in lists {
+                    for (rb, (old, new)) in (0..rbs).cycle().zip(old.iter().zip(new)) {
+                        self.changed[rb] |= old != new;
+                    }
+                }
+            }
+        }
+        self.measurement = Some(new);
+    }
+
+    /// Noise plus protected interference at a hop's receiver.
+    pub(crate) fn floor_w(&self, hop: Hop, ue: usize, rb: usize) -> f64 {
+        let ue = &self.problem.ues[ue];
+        let interference_w = match hop {
+            Hop::First => ue.interference_hop1_w[rb],
+            Hop::Second => ue.interference_hop2_w[rb],
+        };
+        self.config.noise_w + interference_w * self.interference_factor(hop)
+    }
+
+    pub(crate) fn interference_factor(&self, hop: Hop) -> f64 {
+        self.problem.protection.interference_factor(hop)
+    }
+
+    /// The estimated interference at the relay (Ī₁), without protection.
+    pub(crate) fn hop1_interference_w(&self, rb: usize) -> f64 {
+        self.hop1_interference_w[rb]
+    }
+
+    /// What one peer's reported powers put on the receivers of `ue`, without protection.
+    pub(crate) fn interference_from_w(&self, peer: usize, ue: usize, rb: usize) -> [f64; 2] {
+        [self.at_relay_w(peer, rb), self.at_receiver_w(peer, ue.checked_sub(self.config.cues), rb)]
+    }
+
+    pub(super) fn refresh_interference(&mut self) {
+        for rb in 0..self.config.rbs {
+            if self.changed[rb] {
+                self.refresh_rb(rb);
+            }
+        }
+    }
+
+    fn refresh_rb(&mut self, rb: usize) {
+        let rbs = self.config.rbs;
+        let hop1_w = self.total_w(|air| air.hop1_w[rb], |peer| self.at_relay_w(peer, rb));
+        let enb_w = self.total_w(|air| air.enb_w[rb], |peer| self.at_receiver_w(peer, None, rb));
+        self.hop1_interference_w[rb] = hop1_w;
+        for ue in 0..self.config.ues() {
+            let hop2_w = ue.checked_sub(self.config.cues).map_or(enb_w, |pair| {
+                let reported = |peer| self.at_receiver_w(peer, Some(pair), rb);
+                self.total_w(|air| air.rx_w[pair * rbs + rb], reported)
+            });
+            let both = if self.merges_hops { hop1_w.max(hop2_w) } else { 0.0 };
+            self.problem.ues[ue].interference_hop1_w[rb] = hop1_w.max(both);
+            self.problem.ues[ue].interference_hop2_w[rb] = hop2_w.max(both);
+        }
+    }
+
+    fn total_w(
+        &self,
+        measured: impl Fn(&Measurement) -> f64,
+        reported: impl Fn(usize) -> f64,
+    ) -> f64 {
+        let measured_w = self.measurement.as_ref().map_or(0.0, measured);
+        match self.belief {
+            Belief::Constant => ISOLATED_INTERFERENCE * self.config.noise_w,
+            Belief::Measured => measured_w,
+            Belief::Reported => {
+                measured_w + (0..self.config.peers.len()).map(reported).sum::<f64>()
+            }
+        }
+    }
+
+    fn at_relay_w(&self, peer: usize, rb: usize) -> f64 {
+        let (report, rbs) = (self.peer_rb(peer, rb), self.config.rbs);
+        let gains = &self.estimates.peers[peer].peer_ue_to_relay;
+        match report.owner {
+            Owner::Idle => 0.0,
+            Owner::Ue(ue) => report.ue_power_w * gains[usize::from(ue) * rbs + rb],
+            // Whoever it is, it keeps the threshold.
+            Owner::Undisclosed => {
+                (report.ue_power_w * largest(gains, rbs, rb)).min(self.config.threshold_w)
+            }
+        }
+    }
+
+    /// At a pair's receiver, or else at the eNB.
+    fn at_receiver_w(&self, peer: usize, pair: Option<usize>, rb: usize) -> f64 {
+        let report = self.peer_rb(peer, rb);
+        let Some(pair) = pair else { return report.enb_w };
+        let gain = self.estimates.peers[peer].peer_to_rx[pair * self.config.rbs + rb];
+        match report.owner {
+            Owner::Undisclosed => (report.relay_power_w * gain).min(self.config.threshold_w),
+            _ => report.relay_power_w * gain,
+        }
+    }
+}

@@ -1,0 +1,150 @@
+//! The newest report from each peer, for as long as it is trusted.
+
+use twohop_input::Time;
+use twohop_x2::{Owner, RbReport, Report, Stake};
+
+use crate::{RelayConfig, ReportSettings, Trigger};
+
+/// The share of the way that the lag moves towards each period's observation.
+const LAG_SMOOTHING: f64 = 0.1;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Peers {
+    period: Time,
+    trust: Time,
+    /// Whether a peer's silence means that its reports are being lost.
+    periodic: bool,
+    peers: Vec<Heard>,
+    /// The trusted reports' contents, by RB and peer.
+    rbs: Vec<RbReport>,
+    lag: Option<f64>,
+}
+
+#[derive(Clone, Debug)]
+struct Heard {
+    /// When the newest report arrived, or else when the relay started.
+    at: Time,
+    /// It is kept once it is no longer trusted, so that an older one cannot take its place.
+    newest: Option<Report>,
+    live: bool,
+}
+
+impl Heard {
+    fn trusted(&self) -> Option<&Report> {
+        self.newest.as_ref().filter(|_| self.live)
+    }
+}
+
+impl Peers {
+    pub(super) fn new(
+        config: &RelayConfig,
+        period: Time,
+        settings: &ReportSettings,
+        now: Time,
+    ) -> Self {
+        Self {
+            period,
+            trust: settings.trust_at(period),
+            periodic: settings.send == Trigger::Periodic,
+            peers: vec![Heard { at: now, newest: None, live: true }; config.peers.len()],
+            rbs: vec![RbReport::default(); config.peers.len() * config.rbs],
+            lag: None,
+        }
+    }
+
+    pub(super) fn report(&self, peer: usize) -> Option<&Report> {
+        self.peers[peer].trusted()
+    }
+
+    pub(super) fn rb(&self, peer: usize, rb: usize) -> &RbReport {
+        &self.rbs[rb * self.peers.len() + peer]
+    }
+
+    pub(super) fn lag(&self) -> f64 {
+        self.lag.unwrap_or(0.0)
+    }
+
+    /// When the oldest report in use was sent.
+    pub(crate) fn oldest(&self) -> Option<Time> {
+        self.peers.iter().filter_map(Heard::trusted).map(|report| report.sent).min()
+    }
+
+    /// The last round of each live peer; 0 for one that has yet to be heard.
+    pub(crate) fn rounds(&self) -> impl Iterator<Item = u32> {
+        let live = self.peers.iter().filter(|peer| peer.live);
+        live.map(|peer| peer.newest.as_ref().map_or(0, |report| report.round))
+    }
+
+    /// Takes a report unless it is late, repeated or misshapen, and marks the RBs on which it
+    /// brings news. Returns the disturbance if the peer has joined or restarted.
+    pub(super) fn take(
+        &mut self,
+        config: &RelayConfig,
+        peer: usize,
+        now: Time,
+        report: Report,
+        changed: &mut [bool],
+    ) -> f64 {
+        let (heard, shape) = (&self.peers[peer], config.peers[peer]);
+        let is_newer = heard.newest.as_ref().is_none_or(|newest| report.sent > newest.sent);
+        if !is_newer || !report.fits(config.rbs, shape.cues + shape.pairs) {
+            return 0.0;
+        }
+        let joined = heard.trusted().is_none_or(|last| report.round < last.round);
+        for (rb, mut news) in report.iter().enumerate() {
+            if news.owner == Owner::Undisclosed {
+                news.stake = Some(nominal_stake(news.interference_w));
+            }
+            changed[rb] |= self.store(peer, rb, news);
+        }
+        self.peers[peer] = Heard { at: now, newest: Some(report), live: true };
+        if joined { self.weight_of_one() } else { 0.0 }
+    }
+
+    /// Forgets the peers that have been silent for too long, and returns the disturbance.
+    pub(super) fn advance(&mut self, now: Time, changed: &mut [bool]) -> f64 {
+        let mut disturbance = 0.0;
+        for peer in 0..self.peers.len() {
+            let heard = &mut self.peers[peer];
+            if heard.live && now - heard.at > self.trust {
+                heard.live = false;
+                disturbance += self.weight_of_one();
+                for (rb, changed) in changed.iter_mut().enumerate() {
+                    *changed |= self.store(peer, rb, RbReport::default());
+                }
+            }
+        }
+        self.observe_lag(now);
+        disturbance
+    }
+
+    /// Returns whether anything that bears on a decision has changed.
+    fn store(&mut self, peer: usize, rb: usize, news: RbReport) -> bool {
+        let stored = &mut self.rbs[rb * self.peers.len() + peer];
+        stored.interference_w = news.interference_w;
+        std::mem::replace(stored, news) != news
+    }
+
+    fn weight_of_one(&self) -> f64 {
+        2.0 / self.peers.len() as f64
+    }
+
+    fn observe_lag(&mut self, now: Time) {
+        let ages = self.peers.iter().filter_map(|peer| {
+            let until = if self.periodic { now } else { peer.at };
+            Some((until - peer.trusted()?.sent).as_secs_f64())
+        });
+        let (sum, count) = ages.fold((0.0, 0.0), |(sum, count), age| (sum + age, count + 1.0));
+        if count > 0.0 {
+            let seen = sum / count / self.period.as_secs_f64();
+            self.lag = Some(self.lag.map_or(seen, |lag| lag + LAG_SMOOTHING * (seen - lag)));
+        }
+    }
+}
+
+/// X2AP carries no prices. All that can be said is that a link which already bears this much
+/// interference loses about a nat for each neper more, and has a few nats to lose.
+fn nominal_stake(interference_w: f32) -> Stake {
+    let price = 0.5 / interference_w.max(f32::MIN_POSITIVE);
+    Stake { price: [price; 2], weight: 0.5, ceiling: 4.0, ..Stake::default() }
+}
