@@ -1,7 +1,7 @@
 //! Protocols that hand the relay's problem to a solver: `isolated`, `best-response`, and `pricing`
 //! with the paper's algorithm.
 
-use twohop_alloc::{Effort, Problem, RbAllocation, Solution, Solver, Solver as Subgradient};
+use twohop_alloc::{Effort, Problem, RbAllocation, Solution, Solver, Subgradient};
 use twohop_x2::Stake;
 
 use super::damped::damp;
