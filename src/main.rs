@@ -1,3 +1,81 @@
 //! The `twohop` command.
 
-fn main() {}
+mod commands;
+mod interrupt;
+mod terminal;
+
+use std::io::{self, IsTerminal, Write};
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+use tracing_subscriber::EnvFilter;
+use twohop_emulator::Role;
+use twohop_input::InputError;
+
+const EXAMPLES: &str = "\
+Examples:
+  twohop run                                 emulate the default network
+  twohop run --set x2.loss=30% --seed 7      the same over a lossy X2
+  twohop run my.toml --out results/mine      a scenario of your own
+  twohop run --processes                     one process for each node
+
+Exit status: 0 done (converged or not), 2 bad input, 1 any other failure.";
+
+/// Emulates LTE-A relays that share resource blocks for cellular and D2D traffic, and coordinate
+/// over an imperfect X2.
+#[derive(Parser)]
+#[command(version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Emulate a network, and write its traces and a report
+    Run(commands::run::Args),
+    /// Lead a run whose eNBs and relays are processes started elsewhere
+    Harness(commands::harness::Args),
+    /// Join a harness as an eNB
+    Enb(commands::node::Args),
+    /// Join a harness as a relay
+    Relay(commands::node::Args),
+}
+
+fn main() -> ExitCode {
+    let cli = Cli::parse();
+    start_logging();
+    let done = match cli.command {
+        Command::Run(args) => commands::run::run(args),
+        Command::Harness(args) => commands::harness::run(args),
+        Command::Enb(args) => commands::node::run(Role::Enb, args),
+        Command::Relay(args) => commands::node::run(Role::Relay, args),
+    };
+    done.map_or_else(|error| fail(&error), |()| ExitCode::SUCCESS)
+}
+
+fn start_logging() {
+    let colour =
+        io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|v| v.is_empty());
+    tracing_subscriber::fmt()
+        .with_env_filter(EnvFilter::try_from_default_env().unwrap_or_else(|_| "warn".into()))
+        .with_writer(io::stderr)
+        .with_ansi(colour)
+        .with_target(false)
+        .log_internal_errors(false)
+        .without_time()
+        .init();
+}
+
+fn fail(error: &anyhow::Error) -> ExitCode {
+    // Whoever closed the pipe has read all that it wants.
+    if error.downcast_ref::<io::Error>().is_some_and(|e| e.kind() == io::ErrorKind::BrokenPipe) {
+        return ExitCode::SUCCESS;
+    }
+    drop(writeln!(io::stderr(), "error: {error:#}"));
+    let bad_input = error.chain().any(|cause| {
+        cause.is::<InputError>()
+            || matches!(cause.downcast_ref(), Some(twohop_emulator::Error::Input(_)))
+    });
+    ExitCode::from(if bad_input { 2 } else { 1 })
+}

@@ -1,1 +1,39 @@
-//! Scenarios, actors, clocks, transports and the harness of twohop.
+//! Runs a twohop scenario: hosts each relay and eNB in a task, carries their messages, keeps the
+//! time, and judges the result on the true channel.
+//!
+//! ```
+//! use twohop_emulator::{Emulation, Scenario};
+//! use twohop_input::Document;
+//!
+//! let document = Document::parse("example", "duration = '300ms'\nx2.loss = '10%'")?;
+//! let scenario = Scenario::from_document(&document)?;
+//! let summary = Emulation::new(&scenario)?.run()?.summary;
+//!
+//! assert!(summary.x2_lost > 0);
+//! println!("planned {} bit/s, delivered {}", summary.planned_bps, summary.delivered_bps);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod emulation;
+mod error;
+mod fleet;
+mod harness;
+mod host;
+mod net;
+mod pace;
+mod remote;
+mod results;
+mod scenario;
+mod wire;
+
+pub use emulation::{Emulation, Outcome};
+pub use error::Error;
+pub use net::{Member, Rendezvous, Role, new_token};
+pub use pace::Clock;
+pub use remote::{LinkView, NodeView, RbView, RelayView, Remote, Snapshot, UeView};
+pub use results::{EventOutcome, FORMAT, Summary, Verdict};
+pub use scenario::{
+    Action, EnbSettings, ErrorDistribution, EstimationSettings, Event, LinkOverride,
+    OutputSettings, QosSettings, Routing, Scenario, X2Settings,
+};
+pub use tokio_util::sync::CancellationToken;

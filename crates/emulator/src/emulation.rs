@@ -1,0 +1,188 @@
+//! Sets a run up and sees it through.
+
+use std::io;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Instant;
+
+use tokio::runtime::{Builder, Runtime};
+use tokio_util::sync::CancellationToken;
+use twohop_input::{InputError, Time};
+use twohop_node::{Protocol, RelayConfig};
+use twohop_radio::Allocation;
+
+use crate::error::Doing;
+use crate::fleet::{Fleet, Roster};
+use crate::harness::{Harness, OnSample, virtual_clock, wall_clock};
+use crate::host::ProtocolFactory;
+use crate::remote::Console;
+use crate::results::{Circumstances, Folder, Results};
+use crate::{Clock, Error, Remote, Rendezvous, Scenario, Summary};
+
+/// What a run ends with.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The harness's judgement.
+    pub summary: Summary,
+    /// What was on the air at the end.
+    pub allocation: Allocation,
+}
+
+/// One run of a scenario. Unless told otherwise it uses the virtual clock and one thread of this
+/// process, and writes no files.
+#[must_use]
+pub struct Emulation {
+    scenario: Scenario,
+    roster: Roster,
+    clock: Clock,
+    threads: usize,
+    output: Option<PathBuf>,
+    overwrite: bool,
+    protocol: Option<ProtocolFactory>,
+    rendezvous: Option<Rendezvous>,
+    console: Option<Console>,
+    on_sample: Option<OnSample>,
+    cancel: CancellationToken,
+}
+
+impl Emulation {
+    /// Validates the scenario.
+    pub fn new(scenario: &Scenario) -> Result<Self, InputError> {
+        Ok(Self {
+            roster: Roster::of(&scenario.validate()?),
+            scenario: scenario.clone(),
+            clock: Clock::Virtual,
+            threads: 1,
+            output: None,
+            overwrite: false,
+            protocol: None,
+            rendezvous: None,
+            console: None,
+            on_sample: None,
+            cancel: CancellationToken::new(),
+        })
+    }
+
+    /// The number of relays in the scenario's network.
+    pub fn relays(&self) -> usize {
+        self.roster.relays
+    }
+
+    /// Chooses the clock.
+    pub fn clock(self, clock: Clock) -> Self {
+        Self { clock, ..self }
+    }
+
+    /// Uses this many threads. More pay from some dozens of relays on, and never change a result
+    /// on the virtual clock.
+    pub fn threads(self, threads: usize) -> Self {
+        Self { threads: threads.max(1), ..self }
+    }
+
+    /// Writes the result files to a folder, which must not hold earlier ones.
+    pub fn output(self, folder: impl Into<PathBuf>) -> Self {
+        Self { output: Some(folder.into()), ..self }
+    }
+
+    /// Allows earlier results in the output folder to be replaced.
+    pub fn overwrite(self, overwrite: bool) -> Self {
+        Self { overwrite, ..self }
+    }
+
+    /// Gives every relay a protocol of your own, made each time the relay starts. The relays must
+    /// run in this process.
+    pub fn protocol(
+        self,
+        make: impl Fn(&RelayConfig) -> Box<dyn Protocol> + Send + Sync + 'static,
+    ) -> Self {
+        Self { protocol: Some(Arc::new(make)), ..self }
+    }
+
+    /// Leaves the nodes to other processes, which join at `rendezvous`.
+    pub fn distributed(self, rendezvous: Rendezvous) -> Self {
+        Self { rendezvous: Some(rendezvous), ..self }
+    }
+
+    /// Calls `notify` with the emulated time at every sample.
+    pub fn on_sample(self, notify: impl Fn(Time) + Send + Sync + 'static) -> Self {
+        Self { on_sample: Some(Box::new(notify)), ..self }
+    }
+
+    /// Ends the run early when `token` is cancelled. Its results are then marked as partial.
+    pub fn cancel_on(self, token: CancellationToken) -> Self {
+        Self { cancel: token, ..self }
+    }
+
+    /// Runs on the wall clock until cancelled, whatever the scenario's duration, and returns the
+    /// means to watch and steer the run.
+    pub fn live(self) -> (Self, Remote) {
+        let (console, remote) = Console::new();
+        (Self { console: Some(console), ..self }, remote)
+    }
+
+    /// Runs to the end, blocking this thread. If a process is lost on the virtual clock, the
+    /// results so far are written, marked as partial, before the error is returned.
+    pub fn run(mut self) -> Result<Outcome, Error> {
+        if self.protocol.is_some() && self.rendezvous.is_some() {
+            return Err(
+                InputError::new("a protocol of your own cannot run in other processes").into()
+            );
+        }
+        if self.console.is_some() {
+            self.clock = Clock::Wall;
+        }
+        let folder =
+            self.output.as_ref().map(|path| Folder::claim(path, self.overwrite)).transpose()?;
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build();
+        let pool = pool.map_err(io::Error::other).doing(|| "start threads")?;
+        pool.install(|| runtime(self.threads)?.block_on(self.drive(folder)))
+    }
+
+    async fn drive(self, folder: Option<Folder>) -> Result<Outcome, Error> {
+        let circumstances = Circumstances {
+            version: env!("CARGO_PKG_VERSION"),
+            clock: self.clock,
+            processes: self.rendezvous.is_some(),
+            threads: self.threads,
+            started: Instant::now(),
+        };
+        let mut harness = Harness::new(self.scenario.clone(), self.on_sample)?;
+        let mut fleet = match self.rendezvous {
+            Some(rendezvous) => rendezvous.open(self.roster, self.clock)?,
+            None => Fleet::local(self.roster, self.protocol.as_ref()),
+        };
+        let gathered = self.cancel.run_until_cancelled(fleet.gather()).await.transpose();
+        let ready = gathered.and_then(|_| match folder {
+            Some(folder) => {
+                harness.record_to(Results::start(folder, &self.scenario, circumstances)?)
+            }
+            None => Ok(()),
+        });
+        if let Err(error) = ready {
+            fleet.dismiss().await;
+            return Err(error);
+        }
+
+        let ran = match self.clock {
+            Clock::Virtual => {
+                let run = virtual_clock::run(&mut harness, &mut fleet);
+                self.cancel.run_until_cancelled(run).await.unwrap_or(Ok(()))
+            }
+            Clock::Wall => {
+                wall_clock::run(&mut harness, &mut fleet, self.console, &self.cancel).await
+            }
+        };
+        fleet.dismiss().await;
+        let outcome = harness.finish();
+        ran.and(outcome)
+    }
+}
+
+pub(crate) fn runtime(threads: usize) -> Result<Runtime, Error> {
+    let mut builder = match threads {
+        1 => Builder::new_current_thread(),
+        _ => Builder::new_multi_thread(),
+    };
+    builder.worker_threads(threads).enable_all().build().doing(|| "start the async runtime")
+}

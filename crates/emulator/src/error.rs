@@ -1,0 +1,36 @@
+//! What can go wrong in a run.
+
+use std::io;
+
+use twohop_input::InputError;
+
+/// Why a run did not finish. Not converging is a result, not an error.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The scenario, one of its files, or the output folder is at fault.
+    #[error(transparent)]
+    Input(#[from] InputError),
+    /// The operating system refused something.
+    #[error("cannot {action}")]
+    Io {
+        /// What was being done.
+        action: String,
+        /// The refusal.
+        source: io::Error,
+    },
+    /// A process of the run did not come, was refused, or was lost.
+    #[error("{0}")]
+    Membership(String),
+}
+
+pub(crate) trait Doing<T> {
+    /// Says what was being done, in words that follow "cannot".
+    fn doing<S: Into<String>>(self, action: impl FnOnce() -> S) -> Result<T, Error>;
+}
+
+impl<T> Doing<T> for io::Result<T> {
+    fn doing<S: Into<String>>(self, action: impl FnOnce() -> S) -> Result<T, Error> {
+        self.map_err(|source| Error::Io { action: action().into(), source })
+    }
+}

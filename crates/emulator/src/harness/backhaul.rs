@@ -1,0 +1,172 @@
+//! The settings of every link and the partitions between nodes, as events change them.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use twohop_input::{InputError, Time};
+use twohop_radio::Shape;
+use twohop_x2::{Endpoint, LinkModel, LinkSettings};
+
+use crate::scenario::Selection;
+use crate::wire::{Input, MIN_DELAY, Plane};
+use crate::{Routing, Scenario};
+
+type Directed = (Endpoint, Endpoint);
+/// Inputs, each with the host that it is for.
+pub(super) type Orders = Vec<(Endpoint, Input)>;
+
+/// Settings that many links share.
+struct Profile {
+    settings: LinkSettings,
+    model: LinkModel,
+}
+
+pub(super) struct Backhaul {
+    profiles: Vec<Profile>,
+    /// Each X2 link's index into `profiles`.
+    x2: BTreeMap<Directed, usize>,
+    enb_model: LinkModel,
+    enb_links: BTreeSet<Directed>,
+    /// Who sends to whom, by whatever way, and whether a partition lies between.
+    partitioned: BTreeMap<Directed, bool>,
+    down: BTreeSet<Endpoint>,
+}
+
+impl Backhaul {
+    pub(super) fn new(
+        scenario: &Scenario,
+        shape: &Shape,
+        peers: &[Vec<u32>],
+    ) -> Result<Self, InputError> {
+        let donor = |relay: u32| Endpoint::Enb(shape.relays()[relay as usize].enb);
+        let reports = (0..).zip(peers).flat_map(|(me, peers)| peers.iter().map(move |&p| (me, p)));
+        let between_relays = reports.clone().map(|(a, b)| (Endpoint::Relay(a), Endpoint::Relay(b)));
+        let x2: BTreeMap<_, _> = match scenario.x2.routing {
+            Routing::Direct => between_relays.clone().map(|link| (link, 0)).collect(),
+            Routing::ViaEnb => reports
+                .flat_map(|(a, b)| {
+                    [
+                        (Endpoint::Relay(a), donor(a)),
+                        (donor(a), donor(b)),
+                        (donor(b), Endpoint::Relay(b)),
+                    ]
+                })
+                .filter(|(from, to)| from != to)
+                .map(|link| (link, 0))
+                .collect(),
+        };
+        let enb_links: BTreeSet<_> = (0..peers.len() as u32)
+            .flat_map(|id| [(Endpoint::Relay(id), donor(id)), (donor(id), Endpoint::Relay(id))])
+            .collect();
+        let all = between_relays.chain(x2.keys().chain(&enb_links).copied());
+
+        let settings = scenario.x2.link.clone();
+        let mut backhaul = Self {
+            profiles: vec![Profile { model: settings.model("x2")?, settings }],
+            partitioned: all.map(|pair| (pair, false)).collect(),
+            x2,
+            enb_model: scenario.enb.link.model("enb.link")?,
+            enb_links,
+            down: BTreeSet::new(),
+        };
+        for (index, entry) in scenario.x2.links.iter().enumerate() {
+            let key = format!("x2.links[{index}]");
+            backhaul.change_links(&key, &entry.selection(&key, shape)?, &entry.link)?;
+        }
+        Ok(backhaul)
+    }
+
+    /// What a starting host must know of its links.
+    pub(super) fn inputs_for(&self, from: Endpoint) -> Vec<Input> {
+        let outgoing = (from, Endpoint::Relay(0))..=(from, Endpoint::Enb(u32::MAX));
+        let link = |plane, to, model: &LinkModel| Input::Link(plane, to, Box::new(model.clone()));
+        let x2 = (self.x2.range(outgoing.clone()))
+            .map(|(&(_, to), &profile)| link(Plane::X2, to, &self.profiles[profile].model));
+        let enb = (self.enb_links.range(outgoing.clone()))
+            .map(|&(_, to)| link(Plane::Enb, to, &self.enb_model));
+        let cuts = (self.partitioned.range(outgoing))
+            .filter(|&(&pair, _)| self.is_cut(pair))
+            .map(|(&(_, to), _)| Input::Cut(to, true));
+        x2.chain(enb).chain(cuts).collect()
+    }
+
+    /// Lays `change` over the selected X2 links; on an error, over none.
+    pub(super) fn change_links(
+        &mut self,
+        key: &str,
+        selection: &Selection,
+        change: &LinkSettings,
+    ) -> Result<Orders, InputError> {
+        let selected: Vec<_> = (self.x2.iter())
+            .filter(|&(&(from, to), _)| selection.holds(from, to))
+            .map(|(&link, &profile)| (link, profile))
+            .collect();
+        if selected.is_empty() {
+            tracing::warn!("{key} changes nothing: there is no X2 link {selection}");
+        }
+        let mut successors = BTreeMap::new();
+        for old in selected.iter().map(|&(_, old)| old).collect::<BTreeSet<_>>() {
+            let settings = self.profiles[old].settings.overlay(change);
+            let known = self.profiles.iter().position(|profile| profile.settings == settings);
+            successors.insert(old, known.unwrap_or(self.profiles.len()));
+            if known.is_none() {
+                self.profiles.push(Profile { model: settings.model(key)?, settings });
+            }
+        }
+        let order = |((from, to), old)| {
+            let new = successors[&old];
+            self.x2.insert((from, to), new);
+            (from, Input::Link(Plane::X2, to, Box::new(self.profiles[new].model.clone())))
+        };
+        Ok(selected.into_iter().map(order).collect())
+    }
+
+    pub(super) fn set_partitioned(&mut self, selection: &Selection, partitioned: bool) -> Orders {
+        // "Cut r0 off" means from its peers: an eNB is cut off only by name.
+        let spared = |end| partitioned && matches!(end, Endpoint::Enb(_)) && !selection.names(end);
+        let selected = |(from, to)| selection.holds(from, to) && !spared(from) && !spared(to);
+        for (_, state) in self.partitioned.iter_mut().filter(|(pair, _)| selected(**pair)) {
+            *state = partitioned;
+        }
+        self.cut_orders(selected)
+    }
+
+    /// Messages for a crashed relay are lost.
+    pub(super) fn set_down(&mut self, relay: Endpoint, down: bool) -> Orders {
+        if down {
+            self.down.insert(relay);
+        } else {
+            self.down.remove(&relay);
+        }
+        self.cut_orders(|(_, to)| to == relay)
+    }
+
+    fn cut_orders(&self, affected: impl Fn(Directed) -> bool) -> Orders {
+        let pairs = self.partitioned.keys().copied().filter(|&pair| affected(pair));
+        pairs.map(|(from, to)| (from, Input::Cut(to, self.is_cut((from, to))))).collect()
+    }
+
+    fn is_cut(&self, pair: Directed) -> bool {
+        self.partitioned[&pair] || self.down.contains(&pair.1)
+    }
+
+    /// The least time in which any message can arrive.
+    pub(super) fn lookahead(&self) -> Time {
+        let x2 = self.x2.values().map(|&profile| self.profiles[profile].model.min_delay());
+        x2.fold(self.enb_model.min_delay(), Time::min).max(MIN_DELAY)
+    }
+
+    /// The least time that a request takes.
+    pub(super) fn enb_delay(&self) -> Time {
+        self.enb_model.min_delay()
+    }
+
+    /// Every X2 link, with its settings.
+    pub(super) fn links(&self) -> impl Iterator<Item = (Directed, &LinkSettings)> {
+        self.x2.iter().map(|(&link, &profile)| (link, &self.profiles[profile].settings))
+    }
+
+    /// Every sender and destination that a partition separates.
+    pub(super) fn partitions(&self) -> impl Iterator<Item = Directed> {
+        self.partitioned.iter().filter(|&(_, &cut)| cut).map(|(&pair, _)| pair)
+    }
+}

@@ -1,0 +1,138 @@
+//! What the harness tells nodes: their set-up, their estimates and their measurements.
+
+use rayon::prelude::*;
+use twohop_input::Time;
+use twohop_node::{EnbConfig, Estimates, Peer, RelayConfig, Scheduler};
+use twohop_radio::{Key, RelayShape};
+use twohop_x2::Endpoint;
+
+use super::Harness;
+use super::meter::Meter;
+use crate::Clock;
+use crate::wire::{Input, NodeSetup, RelaySetup, Setup};
+
+/// Allocation periods without a request after which an eNB gives a relay up, unless told otherwise.
+const SILENT_PERIODS: u64 = 20;
+
+impl Harness {
+    /// The set-up of every host, in the roster's order.
+    pub(super) fn setups(&self, clock: Clock) -> Vec<Setup> {
+        let seats = (0..self.roster.len()).into_par_iter();
+        seats.map(|seat| self.setup(self.roster.endpoint(seat), clock)).collect()
+    }
+
+    /// All that a host needs to join the run as it stands now.
+    pub(super) fn setup(&self, endpoint: Endpoint, clock: Clock) -> Setup {
+        let mut inputs = self.backhaul.inputs_for(endpoint);
+        let node = match endpoint {
+            Endpoint::Enb(id) => NodeSetup::Enb(self.enb_config(id)),
+            Endpoint::Relay(id) => {
+                if !self.world.relays[id as usize].crashed {
+                    inputs.push(Input::Start(self.now, self.estimates(id as usize)));
+                }
+                NodeSetup::Relay(Box::new(RelaySetup {
+                    config: self.relay_config(id as usize),
+                    allocation: self.scenario.allocation.clone(),
+                    reports: self.scenario.reports.clone(),
+                }))
+            }
+        };
+        Setup {
+            clock,
+            now: self.now,
+            seed: self.scenario.seed,
+            routing: self.scenario.x2.routing,
+            capture: self.results.as_ref().is_some_and(|results| results.captures()),
+            node,
+            inputs,
+        }
+    }
+
+    fn relay_shapes(&self) -> &[RelayShape] {
+        self.world.channel().shape().relays()
+    }
+
+    fn has_strangers(&self, relay: usize) -> bool {
+        self.peers[relay].len() + 1 < self.roster.relays
+    }
+
+    fn relay_config(&self, relay: usize) -> RelayConfig {
+        let RelayShape { id, enb, cues, pairs, .. } = self.relay_shapes()[relay];
+        let peer = |&id: &u32| {
+            let RelayShape { enb, cues, pairs, .. } = self.relay_shapes()[id as usize];
+            Peer { id, enb, cues, pairs }
+        };
+        let (radio, qos) = (&self.scenario.radio, &self.scenario.qos);
+        RelayConfig {
+            id,
+            enb,
+            seed: Key::new(self.scenario.seed, "relay").with(id.into()).seed(),
+            rbs: self.world.channel().shape().rbs(),
+            cues,
+            pairs,
+            peers: self.peers[relay].iter().map(peer).collect(),
+            rb_bandwidth_hz: radio.rb_bandwidth.hertz(),
+            noise_w: radio.noise_w(),
+            ue_power_w: radio.ue_power.watts(),
+            relay_power_w: radio.relay_power.watts(),
+            threshold_w: radio.interference_threshold.watts(),
+            cue_rate_bps: qos.cue.bps(),
+            d2d_rate_bps: qos.d2d.bps(),
+            slot_share: match self.scenario.enb.scheduler {
+                Scheduler::Unshared => 1.0,
+                _ => 1.0 / self.cells[enb as usize].len() as f64,
+            },
+            has_strangers: self.has_strangers(relay),
+        }
+    }
+
+    fn enb_config(&self, id: u32) -> EnbConfig {
+        let usual_timeout: Time =
+            self.scenario.allocation.period * SILENT_PERIODS + self.backhaul.enb_delay();
+        EnbConfig {
+            id,
+            relays: self.cells[id as usize].clone(),
+            scheduler: self.scenario.enb.scheduler,
+            period: self.scenario.enb.period,
+            relay_timeout: self.scenario.enb.relay_timeout.unwrap_or(usual_timeout),
+        }
+    }
+
+    pub(super) fn estimates(&self, relay: usize) -> Box<Estimates> {
+        let shape = &self.relay_shapes()[relay];
+        Box::new(self.estimator.estimates(self.world.channel(), shape, &self.peers[relay]))
+    }
+
+    /// Estimates every gain again, with new errors.
+    pub(super) fn hand_out_estimates(&mut self) {
+        self.estimator.renew();
+        self.estimated = self.now;
+        let up = (0..self.roster.relays).into_par_iter().filter(|&r| self.world.relays[r].is_up());
+        let orders: Vec<_> =
+            up.map(|r| (Endpoint::Relay(r as u32), Input::Estimates(self.estimates(r)))).collect();
+        self.orders.extend(orders);
+    }
+
+    /// Tells each relay the interference that it cannot work out from reports.
+    pub(super) fn hand_out_measurements(&mut self) {
+        let everything = self.scenario.reports.measures_air();
+        let meters = self.meters.take().unwrap_or_else(|| {
+            let meter = |relay: usize| {
+                let reported = if everything { &[] } else { &self.peers[relay][..] };
+                (everything || self.has_strangers(relay))
+                    .then(|| Meter::new(self.world.channel(), self.relay_shapes()[relay], reported))
+            };
+            (0..self.roster.relays).into_par_iter().map(meter).collect()
+        });
+        let up: Vec<bool> = self.world.relays.iter().map(|relay| relay.is_up()).collect();
+        let (channel, allocation, interference) = self.world.settle();
+        let estimator = &self.estimator;
+        self.orders.par_extend(meters.par_iter().enumerate().filter_map(|(relay, meter)| {
+            let meter = meter.as_ref().filter(|_| up[relay])?;
+            let mut measurement = meter.measure(channel, allocation, interference);
+            estimator.blur(relay as u32, &mut measurement);
+            Some((Endpoint::Relay(relay as u32), Input::Measurement(measurement)))
+        }));
+        self.meters = Some(meters);
+    }
+}

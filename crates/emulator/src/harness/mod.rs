@@ -1,0 +1,291 @@
+//! The harness owns the true channel. It briefs the nodes, plays the timeline, samples what is
+//! really delivered, and judges the run. One of the two clocks drives it.
+
+mod backhaul;
+mod briefing;
+mod estimator;
+mod judge;
+mod meter;
+mod neighbours;
+mod receipts;
+mod snapshot;
+pub(crate) mod virtual_clock;
+pub(crate) mod wall_clock;
+mod world;
+
+use std::collections::VecDeque;
+
+use twohop_input::{InputError, Time};
+use twohop_radio::{Key, Layout, Network};
+use twohop_x2::Endpoint;
+
+use self::backhaul::{Backhaul, Orders};
+use self::estimator::Estimator;
+use self::judge::Judge;
+use self::meter::Meter;
+use self::world::Activity;
+pub(crate) use self::world::World;
+use crate::fleet::Roster;
+use crate::results::Results;
+use crate::scenario::Change;
+use crate::wire::{Input, Plane, Progress, Record, State};
+use crate::{Error, FORMAT, Outcome, Scenario, Summary};
+
+pub(crate) type OnSample = Box<dyn Fn(Time) + Send + Sync>;
+
+pub(crate) struct Harness {
+    scenario: Scenario,
+    roster: Roster,
+    layout: Option<Layout>,
+    world: World,
+    /// The relays of each eNB.
+    cells: Vec<Vec<u32>>,
+    /// The X2 peers of each relay.
+    peers: Vec<Vec<u32>>,
+    backhaul: Backhaul,
+    estimator: Estimator,
+    /// `None` until they are built for the present channel.
+    meters: Option<Vec<Option<Meter>>>,
+    judge: Judge,
+    tally: Tally,
+    results: Option<Results>,
+    on_sample: Option<OnSample>,
+
+    now: Time,
+    end: Time,
+    sampled: Option<Time>,
+    estimated: Time,
+    fading_key: Key,
+    /// The events still to come, as indices into the scenario's.
+    timeline: VecDeque<usize>,
+    /// What the clock has yet to pass on to the hosts.
+    orders: Orders,
+}
+
+#[derive(Default)]
+struct Tally {
+    x2_messages: u64,
+    x2_lost: u64,
+    x2_bytes: u64,
+    deadlines_missed: u64,
+}
+
+impl Harness {
+    pub(crate) fn new(scenario: Scenario, on_sample: Option<OnSample>) -> Result<Self, InputError> {
+        let Network { channel, layout, .. } =
+            Network::build(&scenario.network, &scenario.radio, scenario.seed)?;
+        let shape = channel.shape();
+        let peers = neighbours::choose(&channel, scenario.x2.neighbours);
+        let mut cells = vec![Vec::new(); shape.enbs()];
+        shape.relays().iter().for_each(|relay| cells[relay.enb as usize].push(relay.id));
+        let mut timeline: Vec<usize> = (0..scenario.events.len()).collect();
+        timeline.sort_by_key(|&index| scenario.events[index].at);
+        Ok(Self {
+            roster: Roster::of(shape),
+            layout,
+            cells,
+            backhaul: Backhaul::new(&scenario, shape, &peers)?,
+            peers,
+            estimator: Estimator::new(&scenario.estimation, scenario.seed),
+            meters: None,
+            judge: Judge::default(),
+            tally: Tally::default(),
+            results: None,
+            on_sample,
+            now: Time::ZERO,
+            end: scenario.duration,
+            sampled: None,
+            estimated: Time::ZERO,
+            fading_key: Key::new(scenario.seed, "new fading"),
+            timeline: timeline.into(),
+            orders: Orders::new(),
+            world: World::new(channel, &scenario),
+            scenario,
+        })
+    }
+
+    /// Starts the result files.
+    pub(crate) fn record_to(&mut self, mut results: Results) -> Result<(), Error> {
+        results.write_nodes(self.world.channel().shape(), self.layout.as_ref())?;
+        self.results = Some(results);
+        Ok(())
+    }
+
+    fn next_sample(&self) -> Time {
+        self.sampled.map_or(Time::ZERO, |last| last + self.scenario.sample_period()).min(self.end)
+    }
+
+    fn next_event(&self) -> Option<(usize, Time)> {
+        self.timeline.front().map(|&index| (index, self.scenario.events[index].at))
+    }
+
+    /// The next time at which the harness itself acts, or `None` when the run is over.
+    fn next_stop(&self) -> Option<Time> {
+        let event = self.next_event().map_or(Time::MAX, |(_, at)| at);
+        (self.sampled != Some(self.end)).then(|| self.next_sample().min(event))
+    }
+
+    /// Acts at [`Self::next_stop`]. A sample shows the state before any event of the same time.
+    fn stop_at(&mut self, now: Time) -> Result<(), Error> {
+        self.now = now;
+        let sampling = now == self.next_sample();
+        if sampling {
+            self.drift();
+            self.sample()?;
+        }
+        while let Some((index, _)) = self.next_event().filter(|&(_, at)| at <= now) {
+            self.timeline.pop_front();
+            let (key, shape) = (format!("events[{index}]"), self.world.channel().shape());
+            let change = self.scenario.events[index].change(&key, &self.scenario.x2, shape)?;
+            self.apply(&key, &change)?;
+        }
+        if sampling {
+            self.hand_out_measurements();
+        }
+        Ok(())
+    }
+
+    fn drift(&mut self) {
+        let (Some(coherence), Some(last)) = (self.scenario.radio.coherence_time, self.sampled)
+        else {
+            return;
+        };
+        self.fade(0.5f64.powf((self.now - last).as_secs_f64() / coherence.as_secs_f64()));
+        if self.now - self.estimated >= self.scenario.estimation.period {
+            self.hand_out_estimates();
+        }
+    }
+
+    fn fade(&mut self, correlation: f64) {
+        self.fading_key = self.fading_key.with(1);
+        self.world.channel_mut().fade(correlation, self.fading_key);
+        self.meters = None;
+    }
+
+    fn sample(&mut self) -> Result<(), Error> {
+        self.sampled = Some(self.now);
+        self.world.sample();
+        self.judge.sample(self.now, self.world.delivered());
+        if let Some(results) = &mut self.results {
+            results.write_sample(self.now, &self.world)?;
+        }
+        if let Some(notify) = &self.on_sample {
+            notify(self.now);
+        }
+        self.world.relays.iter_mut().for_each(|relay| relay.activity = Activity::default());
+        Ok(())
+    }
+
+    fn apply(&mut self, key: &str, change: &Change) -> Result<(), InputError> {
+        match *change {
+            Change::Link(ref selection, ref link) => {
+                self.orders.extend(self.backhaul.change_links(key, selection, link)?);
+            }
+            Change::Partition(ref selection) => {
+                self.orders.extend(self.backhaul.set_partitioned(selection, true));
+            }
+            Change::Heal(ref selection) => {
+                self.orders.extend(self.backhaul.set_partitioned(selection, false));
+            }
+            Change::Crash(relay) => self.set_crashed(relay, true),
+            Change::Restart(relay) => self.set_crashed(relay, false),
+            Change::Error(error) => {
+                self.estimator.settings.error = error;
+                self.hand_out_estimates();
+            }
+            Change::Fading => {
+                self.fade(0.0);
+                self.hand_out_estimates();
+            }
+        }
+        tracing::debug!("{}: {change}", self.now);
+        self.judge.event(self.now, change.to_string());
+        Ok(())
+    }
+
+    fn set_crashed(&mut self, relay: usize, crashed: bool) {
+        let endpoint = Endpoint::Relay(relay as u32);
+        self.world.relays[relay].crashed = crashed;
+        self.world.silence(relay);
+        let input =
+            if crashed { Input::Crash } else { Input::Start(self.now, self.estimates(relay)) };
+        self.orders.push((endpoint, input));
+        self.orders.extend(self.backhaul.set_down(endpoint, crashed));
+    }
+
+    /// Takes in what a host did, except for the fate of its messages, which the clock decides.
+    fn absorb(&mut self, seat: usize, progress: &Progress) {
+        self.tally.deadlines_missed += progress.deadlines_missed;
+        if let Some(relay) = self.world.relays.get_mut(seat) {
+            let reports = progress.sent.iter().filter(|record| record.plane == Plane::X2);
+            relay.activity.x2_bytes += reports.map(|record| u64::from(record.bytes)).sum::<u64>();
+            relay.activity.deadlines_missed += progress.deadlines_missed;
+        }
+        match (self.roster.endpoint(seat), &progress.state) {
+            (Endpoint::Relay(_), Some(State::Relay(status))) if self.world.relays[seat].is_up() => {
+                self.world.transmit(seat, status);
+            }
+            (Endpoint::Enb(enb), Some(State::Enb(shares))) => {
+                for (&relay, &share) in self.cells[enb as usize].iter().zip(shares) {
+                    self.world.grant(relay as usize, share);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// Records a message whose fate is known. Messages come in sending order.
+    fn log(&mut self, record: &Record) -> Result<(), Error> {
+        if record.plane == Plane::X2 {
+            self.tally.x2_messages += 1;
+            self.tally.x2_lost += u64::from(record.arrival.is_none());
+            self.tally.x2_bytes += u64::from(record.bytes);
+        }
+        self.results.as_mut().map_or(Ok(()), |results| results.write_message(record))
+    }
+
+    /// Judges the run as far as it got, and completes the result files.
+    pub(crate) fn finish(mut self) -> Result<Outcome, Error> {
+        let partial = self.next_stop().is_some();
+        if self.sampled != Some(self.now) {
+            self.sample()?;
+        }
+        self.world.settle();
+        let (verdict, convergence, events) = self.judge.finish();
+        let world = &self.world;
+        let shape = world.channel().shape();
+        let unserved: Vec<String> = (world.each_relay())
+            .flat_map(|(relay, state)| {
+                (0..relay.ues()).filter(|&ue| !state.serves(ue)).map(|ue| relay.ue_name(ue))
+            })
+            .collect();
+        let summary = Summary {
+            format: FORMAT,
+            partial,
+            duration_ms: self.now.as_millis_f64(),
+            relays: shape.relays().len(),
+            resource_blocks: shape.rbs(),
+            planned_bps: world.planned(),
+            delivered_bps: world.delivered(),
+            ues: shape.ues(),
+            ues_served: shape.ues() - unserved.len(),
+            unserved,
+            threshold_violations: world.threshold_violations(),
+            converged: convergence.is_some(),
+            convergence_time_ms: convergence.map(Time::as_millis_f64),
+            verdict,
+            slot_share: (world.each_relay())
+                .map(|(relay, state)| (format!("r{}", relay.id), state.slot_share))
+                .collect(),
+            x2_messages: self.tally.x2_messages,
+            x2_lost: self.tally.x2_lost,
+            x2_bytes: self.tally.x2_bytes,
+            deadlines_missed: self.tally.deadlines_missed,
+            events,
+        };
+        if let Some(results) = self.results {
+            results.finish(world, &summary)?;
+        }
+        Ok(Outcome { summary, allocation: world.allocation().clone() })
+    }
+}

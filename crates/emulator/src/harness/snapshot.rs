@@ -1,0 +1,83 @@
+//! Pictures of a running network, for whoever watches it.
+
+use std::collections::BTreeMap;
+
+use twohop_input::Time;
+use twohop_radio::{RelayShape, Transmission};
+use twohop_x2::Endpoint;
+
+use super::Harness;
+use super::world::RelayState;
+use crate::{LinkView, NodeView, RbView, RelayView, Snapshot, UeView};
+
+/// Events that a snapshot lists.
+const RECENT_EVENTS: usize = 100;
+
+/// Messages on one X2 link since the start.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Traffic {
+    pub(super) sent: u64,
+    pub(super) received: u64,
+}
+
+impl Harness {
+    pub(super) fn snapshot(
+        &self,
+        speed: f64,
+        paused: bool,
+        traffic: &BTreeMap<(Endpoint, Endpoint), Traffic>,
+    ) -> Snapshot {
+        let placed = |node| {
+            let place = self.layout.as_ref()?.place(node)?;
+            Some(NodeView { name: node.to_string(), x_m: place.x, y_m: place.y })
+        };
+        let link = |((from, to), settings): (_, &twohop_x2::LinkSettings)| {
+            let Traffic { sent, received } = traffic.get(&(from, to)).copied().unwrap_or_default();
+            let (from, to) = (from.to_string(), to.to_string());
+            LinkView { from, to, sent, received, settings: settings.filled() }
+        };
+        let events = self.judge.events();
+        Snapshot {
+            time_ms: self.sampled.unwrap_or_default().as_millis_f64(),
+            speed,
+            paused,
+            estimation_error: self.estimator.settings.error.fraction(),
+            planned_bps: self.world.planned(),
+            delivered_bps: self.world.delivered(),
+            deadlines_missed: self.tally.deadlines_missed,
+            nodes: self.world.channel().shape().nodes().filter_map(placed).collect(),
+            relays: self.world.each_relay().map(|(relay, state)| self.view(relay, state)).collect(),
+            links: self.backhaul.links().map(link).collect(),
+            partitions: (self.backhaul.partitions())
+                .map(|(from, to)| [from.to_string(), to.to_string()])
+                .collect(),
+            events: events[events.len().saturating_sub(RECENT_EVENTS)..].to_vec(),
+        }
+    }
+
+    fn view(&self, relay: &RelayShape, state: &RelayState) -> RelayView {
+        let ue = |ue| UeView {
+            name: relay.ue_name(ue),
+            required_bps: state.required_bps[ue],
+            planned_bps: state.planned_bps[ue],
+            delivered_bps: state.delivered_bps[ue],
+            served: state.serves(ue),
+        };
+        let rb = |&Transmission { ue, ue_power_w, relay_power_w }| RbView {
+            ue,
+            ue_power_w,
+            relay_power_w,
+        };
+        RelayView {
+            name: format!("r{}", relay.id),
+            enb: format!("enb{}", relay.enb),
+            up: state.is_up(),
+            planned_bps: state.planned(),
+            delivered_bps: state.delivered(),
+            slot_share: state.slot_share,
+            report_age_ms: state.report_age.map(Time::as_millis_f64),
+            ues: (0..relay.ues()).map(ue).collect(),
+            rbs: self.world.allocation().of(relay.id as usize).iter().map(rb).collect(),
+        }
+    }
+}

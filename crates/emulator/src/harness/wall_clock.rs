@@ -1,0 +1,250 @@
+//! The wall clock: hosts keep their own time, and the harness listens and samples.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use tokio::time::{MissedTickBehavior, interval, timeout};
+use tokio_util::sync::CancellationToken;
+use twohop_input::{InputError, Time};
+use twohop_radio::limits;
+use twohop_x2::Endpoint;
+
+use super::Harness;
+use super::receipts::Receipts;
+use super::snapshot::Traffic;
+use crate::fleet::{Fleet, News};
+use crate::pace::Pace;
+use crate::remote::{Console, Request};
+use crate::scenario::MAX_EVENTS;
+use crate::wire::{Command, Plane, Progress};
+use crate::{Clock, Error, Event};
+
+/// Real time between clock readings sent to the hosts, and between snapshots.
+const HEARTBEAT: Duration = Duration::from_millis(50);
+/// How long a message's row stays open for its receipt. It outlasts any silence that a connection
+/// survives.
+const RECEIPT_GRACE: Time = Time::from_secs(10);
+/// Real time allowed for the last messages to arrive, and then for their receipts.
+const LAST_CALL: Duration = Duration::from_millis(40);
+
+/// Runs until the scenario ends or, with a console, until it is stopped.
+pub(crate) async fn run(
+    harness: &mut Harness,
+    fleet: &mut Fleet,
+    console: Option<Console>,
+    cancel: &CancellationToken,
+) -> Result<(), Error> {
+    for (seat, setup) in harness.setups(Clock::Wall).into_iter().enumerate() {
+        fleet.send(seat, Command::Start(Box::new(setup)));
+    }
+    if console.is_some() {
+        harness.end = Time::MAX;
+    }
+    let mut clock = WallClock {
+        harness,
+        fleet,
+        console,
+        pace: Pace::new(Time::ZERO, 1.0),
+        speed: 1.0,
+        receipts: Receipts::default(),
+        traffic: BTreeMap::new(),
+    };
+    let ran = clock.run(cancel).await;
+    ran.and(clock.wind_down().await)
+}
+
+struct WallClock<'a> {
+    harness: &'a mut Harness,
+    fleet: &'a mut Fleet,
+    console: Option<Console>,
+    pace: Pace,
+    /// The speed when not paused.
+    speed: f64,
+    receipts: Receipts,
+    traffic: BTreeMap<(Endpoint, Endpoint), Traffic>,
+}
+
+impl WallClock<'_> {
+    async fn run(&mut self, cancel: &CancellationToken) -> Result<(), Error> {
+        let mut heartbeat = interval(HEARTBEAT);
+        heartbeat.set_missed_tick_behavior(MissedTickBehavior::Delay);
+        self.announce_pace();
+        while let Some(stop) = self.harness.next_stop() {
+            tokio::select! {
+                () = cancel.cancelled() => break,
+                () = self.pace.reach(stop) => {
+                    self.harness.stop_at(stop)?;
+                    self.pass_on_orders();
+                    // When the harness falls behind, hosts and sockets must still get their turn.
+                    tokio::task::yield_now().await;
+                    while let Some((seat, news)) = self.fleet.try_next() {
+                        self.hear(seat, news);
+                    }
+                }
+                (seat, news) = self.fleet.next() => self.hear(seat, news),
+                Some(request) = Console::next_request(&mut self.console) => self.obey(request)?,
+                _ = heartbeat.tick() => self.beat()?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Moves the harness's time up to the clock's, short of a stop that it has yet to make.
+    fn catch_up(&mut self) {
+        let stop = self.harness.next_stop().unwrap_or(self.harness.now);
+        let limit = stop.saturating_sub(Time::from_micros(1));
+        self.harness.now = self.harness.now.max(self.pace.now().min(limit));
+    }
+
+    fn hear(&mut self, seat: usize, news: News) {
+        let endpoint = self.harness.roster.endpoint(seat);
+        match news {
+            News::Progress(progress) => {
+                self.harness.absorb(seat, &progress);
+                self.file_messages(progress);
+            }
+            News::Joined(_) => {
+                self.note_presence(seat, false, format!("{endpoint} rejoined"));
+                let setup = self.harness.setup(endpoint, Clock::Wall);
+                self.fleet.send(seat, Command::Start(Box::new(setup)));
+                self.announce_pace();
+            }
+            News::Lost(reason) => {
+                self.note_presence(seat, true, format!("{endpoint} was lost: {reason}"));
+            }
+            News::Exited(_) => {}
+        }
+    }
+
+    fn note_presence(&mut self, seat: usize, absent: bool, description: String) {
+        self.catch_up();
+        tracing::warn!("{}: {description}", self.harness.now);
+        self.harness.judge.event(self.harness.now, description);
+        if let Some(relay) = self.harness.world.relays.get_mut(seat) {
+            relay.absent = absent;
+            self.harness.world.silence(seat);
+        }
+    }
+
+    fn file_messages(&mut self, progress: Progress) {
+        for record in progress.sent {
+            if record.plane == Plane::X2 {
+                self.traffic.entry((record.from, record.to)).or_default().sent += 1;
+            }
+            self.receipts.sent(record);
+        }
+        for record in progress.received {
+            if record.plane == Plane::X2 {
+                self.traffic.entry((record.from, record.to)).or_default().received += 1;
+            }
+            self.receipts.received(record);
+        }
+    }
+
+    fn pass_on_orders(&mut self) {
+        for (to, input) in self.harness.orders.drain(..) {
+            self.fleet.send(self.harness.roster.seat(to), Command::Input(input));
+        }
+    }
+
+    fn announce_pace(&self) {
+        let (now, speed) = (self.pace.now(), self.pace.speed());
+        (0..self.harness.roster.len())
+            .for_each(|seat| self.fleet.send(seat, Command::Pace { now, speed }));
+    }
+
+    fn beat(&mut self) -> Result<(), Error> {
+        self.announce_pace();
+        self.publish();
+        let overdue = self.harness.now.saturating_sub(RECEIPT_GRACE);
+        self.receipts.close_before(overdue).try_for_each(|record| self.harness.log(&record))?;
+        self.harness.results.as_mut().map_or(Ok(()), |results| results.flush())
+    }
+
+    fn publish(&self) {
+        if let Some(console) = &self.console {
+            let paused = self.pace.speed() == 0.0;
+            console.publish(self.harness.snapshot(self.speed, paused, &self.traffic));
+        }
+    }
+
+    fn obey(&mut self, request: Request) -> Result<(), Error> {
+        match request {
+            Request::Speed(speed) => {
+                self.speed = speed;
+                self.set_paused(self.pace.speed() == 0.0);
+            }
+            Request::Pause(paused) => self.set_paused(paused),
+            Request::Apply(event, reply) => {
+                let applied = self.apply(*event);
+                self.save_scenario()?;
+                self.publish();
+                drop(reply.send(applied));
+            }
+        }
+        Ok(())
+    }
+
+    fn set_paused(&mut self, paused: bool) {
+        self.pace = Pace::new(self.pace.now(), if paused { 0.0 } else { self.speed });
+        self.announce_pace();
+        self.publish();
+    }
+
+    /// Applies a user's action now, and adds it to the timeline.
+    fn apply(&mut self, mut event: Event) -> Result<Event, InputError> {
+        self.catch_up();
+        let harness = &mut *self.harness;
+        limits::check(harness.scenario.events.len() + 1, MAX_EVENTS, "events")?;
+        if event.link.trace.is_some() {
+            return Err(InputError::new("a live action cannot name a file").key("event.trace"));
+        }
+        event.at = harness.now;
+        let change =
+            event.change("event", &harness.scenario.x2, harness.world.channel().shape())?;
+        harness.apply("event", &change)?;
+        harness.scenario.events.push(event.clone());
+        self.pass_on_orders();
+        Ok(event)
+    }
+
+    /// Saves the run so far as a scenario that the virtual clock can play again.
+    fn save_scenario(&mut self) -> Result<(), Error> {
+        let harness = &mut *self.harness;
+        let Some(results) = &mut harness.results else { return Ok(()) };
+        let mut scenario = harness.scenario.clone();
+        scenario.duration = match harness.end {
+            Time::MAX => harness.now + scenario.duration,
+            end => end,
+        };
+        scenario.events.retain(|event| event.at < scenario.duration);
+        results.write_scenario(scenario)
+    }
+
+    /// Collects the last receipts. A live run that is stopped is complete, at its next sample.
+    async fn wind_down(&mut self) -> Result<(), Error> {
+        if self.console.is_some() {
+            self.harness.end = self.harness.next_sample().max(Time::from_micros(1));
+            self.harness
+                .timeline
+                .retain(|&i| self.harness.scenario.events[i].at < self.harness.end);
+            while let Some(stop) = self.harness.next_stop() {
+                self.harness.stop_at(stop)?;
+            }
+            self.save_scenario()?;
+        }
+        for _ in 0..2 {
+            self.announce_pace();
+            let listen = async {
+                loop {
+                    if let (_, News::Progress(progress)) = self.fleet.next().await {
+                        self.file_messages(progress);
+                    }
+                }
+            };
+            drop(timeout(LAST_CALL, listen).await);
+        }
+        let end = self.harness.now;
+        self.receipts.close_before(end).try_for_each(|record| self.harness.log(&record))
+    }
+}

@@ -1,0 +1,185 @@
+//! The truth: the channel, what is on the air, and what it delivers.
+
+use rayon::prelude::*;
+use twohop_input::Time;
+use twohop_node::Status;
+use twohop_radio::{Allocation, Channel, Interference, RadioSettings, RelayShape, Transmission};
+
+use crate::Scenario;
+
+/// A UE is served when it is delivered this much of its required rate.
+const SERVED: f64 = 0.99;
+
+/// What the harness knows of one relay. Rates are per UE.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct RelayState {
+    /// Whether an event has crashed it.
+    pub(crate) crashed: bool,
+    /// Whether its process is missing.
+    pub(crate) absent: bool,
+    pub(crate) required_bps: Vec<f64>,
+    pub(crate) planned_bps: Vec<f64>,
+    pub(crate) delivered_bps: Vec<f64>,
+    pub(crate) slot_share: f64,
+    pub(crate) report_age: Option<Time>,
+    pub(crate) activity: Activity,
+}
+
+/// What a relay did between the last two samples.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Activity {
+    pub(crate) rb_changes: usize,
+    pub(crate) power_residual: f64,
+    pub(crate) x2_bytes: u64,
+    pub(crate) deadlines_missed: u64,
+}
+
+impl RelayState {
+    pub(crate) fn is_up(&self) -> bool {
+        !self.crashed && !self.absent
+    }
+
+    pub(crate) fn planned(&self) -> f64 {
+        self.planned_bps.iter().sum()
+    }
+
+    pub(crate) fn delivered(&self) -> f64 {
+        self.delivered_bps.iter().sum()
+    }
+
+    pub(crate) fn serves(&self, ue: usize) -> bool {
+        self.delivered_bps[ue] >= SERVED * self.required_bps[ue]
+    }
+
+    pub(crate) fn served(&self) -> usize {
+        (0..self.required_bps.len()).filter(|&ue| self.serves(ue)).count()
+    }
+}
+
+pub(crate) struct World {
+    channel: Channel,
+    radio: RadioSettings,
+    pub(crate) relays: Vec<RelayState>,
+    allocation: Allocation,
+    sampled: Allocation,
+    /// `None` while the air has changed since it was last worked out.
+    interference: Option<Interference>,
+}
+
+impl World {
+    pub(super) fn new(channel: Channel, scenario: &Scenario) -> Self {
+        let state = |relay: &RelayShape| {
+            let required = |ue| if ue < relay.cues { scenario.qos.cue } else { scenario.qos.d2d };
+            RelayState {
+                required_bps: (0..relay.ues()).map(|ue| required(ue).bps()).collect(),
+                planned_bps: vec![0.0; relay.ues()],
+                delivered_bps: vec![0.0; relay.ues()],
+                ..RelayState::default()
+            }
+        };
+        Self {
+            relays: channel.shape().relays().iter().map(state).collect(),
+            allocation: Allocation::silent(channel.shape()),
+            sampled: Allocation::silent(channel.shape()),
+            interference: None,
+            radio: scenario.radio.clone(),
+            channel,
+        }
+    }
+
+    pub(crate) fn channel(&self) -> &Channel {
+        &self.channel
+    }
+
+    pub(super) fn channel_mut(&mut self) -> &mut Channel {
+        self.interference = None;
+        &mut self.channel
+    }
+
+    pub(crate) fn allocation(&self) -> &Allocation {
+        &self.allocation
+    }
+
+    /// Each relay's shape beside its state.
+    pub(crate) fn each_relay(&self) -> impl Iterator<Item = (&RelayShape, &RelayState)> {
+        self.channel.shape().relays().iter().zip(&self.relays)
+    }
+
+    /// Puts a relay's decision on the air.
+    pub(super) fn transmit(&mut self, relay: usize, status: &Status) {
+        let state = &mut self.relays[relay];
+        state.report_age = status.report_age;
+        state.planned_bps.iter_mut().zip(&status.planned_bps).for_each(|(old, &new)| *old = new);
+        for (old, new) in self.allocation.of_mut(relay).iter_mut().zip(&status.rbs) {
+            let (ue, ue_power_w, relay_power_w) = (new.ue, new.ue_power_w, new.relay_power_w);
+            let new = Transmission { ue, ue_power_w, relay_power_w };
+            if *old != new {
+                *old = new;
+                self.interference = None;
+            }
+        }
+    }
+
+    pub(super) fn silence(&mut self, relay: usize) {
+        self.relays[relay].planned_bps.fill(0.0);
+        self.relays[relay].report_age = None;
+        self.allocation.of_mut(relay).fill(Transmission::default());
+        self.interference = None;
+    }
+
+    pub(super) fn grant(&mut self, relay: usize, slot_share: f64) {
+        if std::mem::replace(&mut self.relays[relay].slot_share, slot_share) != slot_share {
+            self.interference = None;
+        }
+    }
+
+    /// Brings delivered rates up to date, and returns what they were worked out from.
+    pub(super) fn settle(&mut self) -> (&Channel, &Allocation, &Interference) {
+        let Self { channel, radio, relays, allocation, interference, .. } = self;
+        let interference = interference.get_or_insert_with(|| {
+            let heard = channel.interference(allocation);
+            relays.par_iter_mut().enumerate().for_each(|(relay, state)| {
+                state.delivered_bps =
+                    channel.delivered(relay, allocation, &heard, state.slot_share, radio);
+            });
+            heard
+        });
+        (channel, allocation, interference)
+    }
+
+    /// Settles the air, and notes how each relay's allocation has moved since the last sample.
+    pub(super) fn sample(&mut self) {
+        self.settle();
+        for (relay, state) in self.relays.iter_mut().enumerate() {
+            let (before, now) = (self.sampled.of(relay), self.allocation.of(relay));
+            state.activity.rb_changes =
+                before.iter().zip(now).filter(|(a, b)| a.ue != b.ue).count();
+            state.activity.power_residual = power_residual(before, now);
+        }
+        self.sampled.clone_from(&self.allocation);
+    }
+
+    pub(crate) fn planned(&self) -> f64 {
+        self.relays.iter().map(RelayState::planned).sum()
+    }
+
+    pub(crate) fn delivered(&self) -> f64 {
+        self.relays.iter().map(RelayState::delivered).sum()
+    }
+
+    pub(crate) fn threshold_violations(&self) -> usize {
+        self.channel
+            .threshold_violations(&self.allocation, self.radio.interference_threshold.watts())
+    }
+}
+
+/// Σ|new − old| / Σ max(new, old) over the powers of both hops: 0 at rest, and at most 1.
+fn power_residual(before: &[Transmission], now: &[Transmission]) -> f64 {
+    let powers = before.iter().zip(now).flat_map(|(old, new)| {
+        [(old.ue_power_w, new.ue_power_w), (old.relay_power_w, new.relay_power_w)]
+    });
+    let (moved, total) = powers.fold((0.0, 0.0), |(moved, total), (old, new)| {
+        (moved + (new - old).abs(), total + old.max(new))
+    });
+    if total > 0.0 { moved / total } else { 0.0 }
+}

@@ -1,0 +1,44 @@
+//! Node processes that the harness starts itself.
+
+use std::net::SocketAddr;
+use std::path::Path;
+use std::process::Stdio;
+
+use tokio::process::{Child, Command};
+use twohop_x2::Endpoint;
+
+use crate::Error;
+use crate::error::Doing;
+use crate::fleet::{News, Newsfeed};
+
+/// Each costs the harness two file descriptors, of the 1024 that a process usually has.
+pub(super) const LIMIT: usize = 400;
+
+pub(super) fn spawn(
+    program: &Path,
+    node: Endpoint,
+    harness: SocketAddr,
+    token: &str,
+) -> Result<Child, Error> {
+    let (role, id) = match node {
+        Endpoint::Relay(id) => ("relay", id),
+        Endpoint::Enb(id) => ("enb", id),
+    };
+    let mut command = Command::new(program);
+    command
+        .args([role, "--harness", &harness.to_string(), "--id", &id.to_string()])
+        // Unlike an argument, the environment is hidden from other users.
+        .env("TWOHOP_TOKEN", token)
+        .stdin(Stdio::null())
+        .stdout(Stdio::null())
+        .kill_on_drop(true);
+    // Ctrl-C then reaches the harness alone, which ends the run in good order.
+    #[cfg(unix)]
+    command.process_group(0);
+    command.spawn().doing(|| format!("start a process for {node}"))
+}
+
+pub(super) async fn watch(mut child: Child, seat: usize, feed: Newsfeed) {
+    let status = child.wait().await.map_or_else(|error| error.to_string(), |s| s.to_string());
+    drop(feed.send((seat, News::Exited(status))));
+}

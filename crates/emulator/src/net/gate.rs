@@ -1,0 +1,172 @@
+//! The harness's listener, which gives each process that joins a seat.
+
+use std::io;
+use std::net::{Ipv4Addr, SocketAddr, TcpListener, ToSocketAddrs};
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use subtle::ConstantTimeEq;
+use tokio::sync::mpsc::{UnboundedSender, unbounded_channel};
+use twohop_input::InputError;
+
+use super::children;
+use super::connection::{Connection, invalid, serve_all};
+use super::handshake::{
+    Hello, PATIENCE, Refusal, Role, RunKey, VERSION, WALL_SILENCE, Welcome, check_token, new_token,
+};
+use crate::error::Doing;
+use crate::fleet::{Fleet, News, Newsfeed, Roster};
+use crate::wire::Command;
+use crate::{Clock, Error};
+
+/// Where the processes of a distributed run meet its harness.
+#[derive(Debug)]
+#[must_use]
+pub struct Rendezvous {
+    listener: TcpListener,
+    address: SocketAddr,
+    token: String,
+    patience: Duration,
+    program: Option<PathBuf>,
+}
+
+impl Rendezvous {
+    /// Listens at `address` for [`Member`](crate::Member)s that know `token`.
+    pub fn listen(address: impl ToSocketAddrs, token: impl Into<String>) -> Result<Self, Error> {
+        let token = token.into();
+        check_token(&token)?;
+        let listener = TcpListener::bind(address).doing(|| "listen for nodes")?;
+        let address = listener.local_addr().doing(|| "listen for nodes")?;
+        Ok(Self { listener, address, token, patience: PATIENCE, program: None })
+    }
+
+    /// Listens on loopback, and starts `program relay` or `program enb` for every node. The
+    /// processes end with the run.
+    pub fn with_children(program: impl Into<PathBuf>) -> Result<Self, Error> {
+        let rendezvous = Self::listen((Ipv4Addr::LOCALHOST, 0), new_token())?;
+        Ok(Self { program: Some(program.into()), ..rendezvous })
+    }
+
+    /// How long to wait for all nodes to join and, on the virtual clock, for one to answer. The
+    /// default is 30 s.
+    pub fn patience(self, patience: Duration) -> Self {
+        Self { patience, ..self }
+    }
+
+    /// The address that is listened at.
+    pub fn address(&self) -> SocketAddr {
+        self.address
+    }
+
+    pub(crate) fn open(self, roster: Roster, clock: Clock) -> Result<Fleet, Error> {
+        let (mut fleet, feed) = Fleet::vacant(roster, Some(self.patience));
+        let listener = (self.listener.set_nonblocking(true))
+            .and_then(|()| tokio::net::TcpListener::from_std(self.listener))
+            .doing(|| "listen for nodes")?;
+        if let Some(program) = &self.program {
+            if roster.len() > children::LIMIT {
+                let cause =
+                    format!("{} processes exceed the limit of {}", roster.len(), children::LIMIT);
+                return Err(InputError::new(cause).example("a run without --processes").into());
+            }
+            for seat in 0..roster.len() {
+                let child =
+                    children::spawn(program, roster.endpoint(seat), self.address, &self.token)?;
+                fleet.members.spawn(children::watch(child, seat, feed.clone()));
+            }
+        }
+        let gate = Arc::new(Gate {
+            roster,
+            clock,
+            token: self.token,
+            key: rand::random(),
+            silence: if clock == Clock::Wall { WALL_SILENCE } else { self.patience },
+            seats: Mutex::new(vec![None; roster.len()]),
+            feed,
+        });
+        // It ends with the run's runtime.
+        tokio::spawn(serve_all(listener, move |connection| Arc::clone(&gate).serve(connection)));
+        Ok(fleet)
+    }
+}
+
+type Seat = Option<(SocketAddr, UnboundedSender<Command>)>;
+
+struct Gate {
+    roster: Roster,
+    clock: Clock,
+    token: String,
+    key: RunKey,
+    silence: Duration,
+    seats: Mutex<Vec<Seat>>,
+    feed: Newsfeed,
+}
+
+impl Gate {
+    async fn serve(self: Arc<Self>, mut connection: Connection) -> io::Result<()> {
+        let hello: Hello = connection.greeting().await?;
+        let (commands, outgoing) = unbounded_channel();
+        let seat = match self.admit(&hello, commands) {
+            Ok(seat) => seat,
+            Err(refusal) => {
+                connection.greet(&Err::<Welcome, _>(&refusal)).await?;
+                return if matches!(refusal, Refusal::Taken) {
+                    Ok(())
+                } else {
+                    Err(invalid(refusal))
+                };
+            }
+        };
+        let endpoint = self.roster.endpoint(seat);
+        tracing::debug!("{endpoint} joined from {}", hello.tcp.ip());
+
+        let welcome = Ok::<_, Refusal>(Welcome { endpoint, clock: self.clock, key: self.key });
+        let tell = |news| drop(self.feed.send((seat, news)));
+        let ended = match connection.greet(&welcome).await {
+            Ok(()) => {
+                connection.converse(self.silence, outgoing, |p| tell(News::Progress(p))).await
+            }
+            Err(error) => error,
+        };
+        // The harness must hear of the loss before it hears of a successor.
+        tell(News::Lost(ended.to_string()));
+        self.seats()[seat] = None;
+        Ok(())
+    }
+
+    /// Seats a process, and introduces it and the others to each other.
+    fn admit(&self, hello: &Hello, commands: UnboundedSender<Command>) -> Result<usize, Refusal> {
+        if hello.version != VERSION {
+            return Err(Refusal::Version(VERSION.into()));
+        }
+        if !bool::from(hello.token.as_bytes().ct_eq(self.token.as_bytes())) {
+            return Err(Refusal::Token);
+        }
+        let mut wanted = match hello.role {
+            Role::Relay => 0..self.roster.relays,
+            Role::Enb => self.roster.relays..self.roster.len(),
+        };
+        if let Some(id) = hello.id {
+            let seat = wanted.nth(id as usize).ok_or(Refusal::NoSuchNode)?;
+            wanted = seat..seat + 1;
+        }
+
+        let mut seats = self.seats();
+        let seat = wanted.find(|&seat| seats[seat].is_none()).ok_or(Refusal::Taken)?;
+        let address = if self.clock == Clock::Wall { hello.udp } else { hello.tcp };
+        for (other, taken) in seats.iter().enumerate() {
+            if let Some((its_address, its_commands)) = taken {
+                drop(its_commands.send(Command::Address(self.roster.endpoint(seat), address)));
+                drop(commands.send(Command::Address(self.roster.endpoint(other), *its_address)));
+            }
+        }
+        seats[seat] = Some((address, commands.clone()));
+        drop(self.feed.send((seat, News::Joined(commands))));
+        Ok(seat)
+    }
+
+    fn seats(&self) -> MutexGuard<'_, Vec<Seat>> {
+        self.seats.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}

@@ -1,0 +1,77 @@
+//! How a process joins a run.
+
+use std::net::SocketAddr;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use twohop_input::InputError;
+use twohop_x2::Endpoint;
+
+use crate::Clock;
+
+/// Equal results need equal code, so all processes of a run must be one version.
+pub(super) const VERSION: &str = env!("CARGO_PKG_VERSION");
+/// How long processes wait for each other, unless told otherwise.
+pub(super) const PATIENCE: Duration = Duration::from_secs(30);
+/// On the wall clock, the harness gives a silent process up after this long.
+pub(super) const WALL_SILENCE: Duration = Duration::from_secs(5);
+const MAX_TOKEN_BYTES: usize = 256;
+
+/// A secret that all frames between the nodes of one run carry.
+pub(super) type RunKey = [u8; 16];
+
+/// A random token for a run.
+pub fn new_token() -> String {
+    format!("{:032x}", rand::random::<u128>())
+}
+
+pub(super) fn check_token(token: &str) -> Result<(), InputError> {
+    if token.is_empty() || token.len() > MAX_TOKEN_BYTES {
+        let cause = format!("the run's token must have from 1 to {MAX_TOKEN_BYTES} bytes");
+        return Err(InputError::new(cause).example("TWOHOP_TOKEN=$(openssl rand -hex 16)"));
+    }
+    Ok(())
+}
+
+/// The kind of node that a process offers to host.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Role {
+    /// A relay.
+    Relay,
+    /// An eNB.
+    Enb,
+}
+
+/// The first frame on a connection to the harness.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Hello {
+    pub(super) version: String,
+    pub(super) token: String,
+    pub(super) role: Role,
+    /// `None` takes any free number.
+    pub(super) id: Option<u32>,
+    /// Where peers reach this process on the virtual clock, and on the wall clock.
+    pub(super) tcp: SocketAddr,
+    pub(super) udp: SocketAddr,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Welcome {
+    pub(super) endpoint: Endpoint,
+    pub(super) clock: Clock,
+    pub(super) key: RunKey,
+}
+
+#[derive(Debug, Serialize, Deserialize, thiserror::Error)]
+pub(super) enum Refusal {
+    #[error("the harness runs version {0}")]
+    Version(String),
+    #[error("the token is wrong")]
+    Token,
+    #[error("the scenario has no such node")]
+    NoSuchNode,
+    /// Worth another try, since a seat comes free when its process is lost.
+    #[error("the node is already running, or all of its kind are")]
+    Taken,
+}

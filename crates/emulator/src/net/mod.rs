@@ -1,0 +1,13 @@
+//! Hosts in other processes. Each keeps one TCP connection to the harness, and sends its frames
+//! straight to its peers.
+
+mod children;
+mod connection;
+mod gate;
+mod handshake;
+mod member;
+mod peers;
+
+pub use self::gate::Rendezvous;
+pub use self::handshake::{Role, new_token};
+pub use self::member::Member;

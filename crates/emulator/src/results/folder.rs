@@ -1,0 +1,92 @@
+//! The folder that results go to.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use twohop_input::InputError;
+
+use crate::Error;
+use crate::error::Doing;
+
+/// Every file that a run may leave, and so may replace.
+const FILES: [&str; 12] = [
+    "summary.json",
+    "scenario.toml",
+    "trace.csv",
+    "x2.csv",
+    "enb.csv",
+    "allocation.csv",
+    "ues.csv",
+    "channel.csv",
+    "nodes.csv",
+    "run.json",
+    "report.html",
+    "x2.pcap",
+];
+
+pub(crate) struct Folder(PathBuf);
+
+impl Folder {
+    /// Makes sure that the folder exists, can be written, and holds nothing that would be lost.
+    pub(crate) fn claim(path: &Path, overwrite: bool) -> Result<Self, InputError> {
+        let refuse = |cause: String| InputError::new(cause).at(path.display().to_string());
+        if !overwrite && let Some(name) = FILES.iter().find(|name| path.join(name).exists()) {
+            return Err(refuse(format!(
+                "the folder already holds {name}, which a run would replace"
+            ))
+            .example("--out another-folder, or --force to replace the results"));
+        }
+        fs::create_dir_all(path).and_then(|()| tempfile::tempfile_in(path)).map_err(|error| {
+            refuse(format!("the output folder cannot be written: {error}"))
+                .example("--out results/a")
+        })?;
+        Ok(Self(path.to_owned()))
+    }
+
+    /// Removes earlier results, so that none can be taken for this run's.
+    pub(super) fn clear(&self) -> Result<(), Error> {
+        for path in FILES.map(|name| self.0.join(name)).iter().filter(|path| path.exists()) {
+            fs::remove_file(path).doing(|| format!("replace {}", path.display()))?;
+        }
+        Ok(())
+    }
+
+    /// Writes a file whole or not at all.
+    pub(super) fn write(
+        &self,
+        name: &str,
+        content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+    ) -> Result<(), Error> {
+        let (path, draft) = (self.0.join(name), self.0.join(format!("{name}.part")));
+        let write = || {
+            path.parent().map_or(Ok(()), fs::create_dir_all)?;
+            let mut out = BufWriter::new(File::create(&draft)?);
+            content(&mut out)?;
+            out.flush()?;
+            fs::rename(&draft, &path)
+        };
+        write().doing(|| format!("write {}", path.display()))
+    }
+
+    /// Starts a file that grows during the run.
+    pub(super) fn stream(&self, name: &str) -> Result<Stream, Error> {
+        let path = self.0.join(name);
+        let file = File::create(&path).doing(|| format!("create {}", path.display()))?;
+        Ok(Stream { out: BufWriter::with_capacity(1 << 16, file), path })
+    }
+}
+
+pub(super) struct Stream {
+    path: PathBuf,
+    out: BufWriter<File>,
+}
+
+impl Stream {
+    pub(super) fn write(
+        &mut self,
+        content: impl FnOnce(&mut BufWriter<File>) -> io::Result<()>,
+    ) -> Result<(), Error> {
+        content(&mut self.out).doing(|| format!("write {}", self.path.display()))
+    }
+}

@@ -1,0 +1,138 @@
+//! The files of a result folder. Traces stream to disk, and `summary.json` comes last.
+
+mod folder;
+mod summary;
+mod tables;
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::time::Instant;
+
+use serde::Serialize;
+use twohop_input::Time;
+use twohop_radio::{Layout, Shape};
+
+pub(crate) use self::folder::Folder;
+use self::folder::Stream;
+pub use self::summary::{EventOutcome, FORMAT, Summary, Verdict};
+use crate::harness::World;
+use crate::wire::{Plane, Record};
+use crate::{Clock, Error, Scenario};
+
+/// What `run.json` holds: the facts that may differ between runs of one scenario.
+#[derive(Serialize)]
+pub(crate) struct Circumstances {
+    pub(crate) version: &'static str,
+    pub(crate) clock: Clock,
+    pub(crate) processes: bool,
+    pub(crate) threads: usize,
+    #[serde(rename = "wall_time_s", serialize_with = "seconds_since")]
+    pub(crate) started: Instant,
+}
+
+fn seconds_since<S: serde::Serializer>(start: &Instant, to: S) -> Result<S::Ok, S::Error> {
+    to.serialize_f64(start.elapsed().as_secs_f64())
+}
+
+pub(crate) struct Results {
+    folder: Folder,
+    circumstances: Circumstances,
+    /// Where each of the scenario's files was copied to, relative to the folder.
+    copies: BTreeMap<PathBuf, PathBuf>,
+    write_channel: Option<bool>,
+    trace: Stream,
+    x2: Stream,
+    enb: Stream,
+}
+
+impl Results {
+    pub(crate) fn start(
+        folder: Folder,
+        scenario: &Scenario,
+        circumstances: Circumstances,
+    ) -> Result<Self, Error> {
+        // Inputs are copied first, since one may be a result that is about to be replaced.
+        let mut copies = BTreeMap::new();
+        for (key, path) in scenario.clone().files_mut() {
+            if !copies.contains_key(path) {
+                let name = format!("inputs/{}.csv", key.replace('[', ".").replace(']', ""));
+                folder.write(&name, |out| io::copy(&mut File::open(&*path)?, out).map(drop))?;
+                copies.insert(path.clone(), name.into());
+            }
+        }
+        folder.clear()?;
+
+        let table = |name, header| -> Result<Stream, Error> {
+            let mut stream = folder.stream(name)?;
+            stream.write(|out| writeln!(out, "{header}"))?;
+            Ok(stream)
+        };
+        let mut results = Self {
+            trace: table("trace.csv", tables::TRACE_HEADER)?,
+            x2: table("x2.csv", tables::MESSAGE_HEADER)?,
+            enb: table("enb.csv", tables::MESSAGE_HEADER)?,
+            write_channel: scenario.output.channel,
+            folder,
+            circumstances,
+            copies,
+        };
+        results.write_scenario(scenario.clone())?;
+        Ok(results)
+    }
+
+    pub(crate) fn captures(&self) -> bool {
+        false
+    }
+
+    pub(crate) fn write_scenario(&mut self, mut scenario: Scenario) -> Result<(), Error> {
+        for (_, path) in scenario.files_mut() {
+            path.clone_from(&self.copies[path]);
+        }
+        self.folder.write("scenario.toml", |out| out.write_all(scenario.to_toml().as_bytes()))
+    }
+
+    pub(crate) fn write_nodes(
+        &mut self,
+        shape: &Shape,
+        layout: Option<&Layout>,
+    ) -> Result<(), Error> {
+        self.folder.write("nodes.csv", |out| tables::nodes(out, shape, layout))
+    }
+
+    pub(crate) fn write_sample(&mut self, time: Time, world: &World) -> Result<(), Error> {
+        self.trace.write(|out| tables::sample(out, time, world))
+    }
+
+    pub(crate) fn write_message(&mut self, record: &Record) -> Result<(), Error> {
+        let stream = match record.plane {
+            Plane::X2 => &mut self.x2,
+            Plane::Enb => &mut self.enb,
+        };
+        stream.write(|out| tables::message(out, record))
+    }
+
+    pub(crate) fn flush(&mut self) -> Result<(), Error> {
+        let streams = [&mut self.trace, &mut self.x2, &mut self.enb];
+        streams.into_iter().try_for_each(|stream| stream.write(Write::flush))
+    }
+
+    pub(crate) fn finish(mut self, world: &World, summary: &Summary) -> Result<(), Error> {
+        self.flush()?;
+        self.folder.write("allocation.csv", |out| tables::allocation(out, world))?;
+        self.folder.write("ues.csv", |out| tables::ues(out, world))?;
+        if self.write_channel.unwrap_or(!world.channel().pools()) {
+            self.folder.write("channel.csv", |out| world.channel().write_csv(out))?;
+        }
+        self.write_json("run.json", &self.circumstances)?;
+        self.write_json("summary.json", summary)
+    }
+
+    fn write_json(&self, name: &str, value: &impl Serialize) -> Result<(), Error> {
+        self.folder.write(name, |out| {
+            serde_json::to_writer_pretty(&mut *out, value)?;
+            writeln!(out)
+        })
+    }
+}

@@ -1,0 +1,164 @@
+//! Everything that decides a run on the virtual clock.
+
+mod event;
+mod sections;
+mod x2;
+
+use std::path::PathBuf;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use twohop_input::{Document, InputError, Time};
+use twohop_node::{AllocationSettings, ReportSettings};
+use twohop_radio::{Network, NetworkSettings, RadioSettings, Shape, limits};
+
+pub use self::event::{Action, Event};
+pub(crate) use self::event::{Change, MAX_EVENTS};
+pub use self::sections::{
+    EnbSettings, ErrorDistribution, EstimationSettings, OutputSettings, QosSettings,
+};
+pub(crate) use self::x2::Selection;
+pub use self::x2::{LinkOverride, Routing, X2Settings};
+
+const MAX_DURATION: Time = Time::from_secs(30 * 24 * 3600);
+
+/// The settings of one run. Every key is optional.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Scenario {
+    /// Decides every random draw. Each purpose has a stream of its own, so changing X2 leaves
+    /// placement and fading as they were.
+    pub seed: u64,
+    /// Emulated time; at most 30 days.
+    pub duration: Time,
+    /// How many nodes there are, and where they stand.
+    pub network: NetworkSettings,
+    /// Powers, noise and propagation.
+    pub radio: RadioSettings,
+    /// The rate that each UE requires.
+    pub qos: QosSettings,
+    /// The error in what the relays know of the channel.
+    pub estimation: EstimationSettings,
+    /// How each relay allocates RBs and power.
+    pub allocation: AllocationSettings,
+    /// What relays tell each other, and when.
+    pub reports: ReportSettings,
+    /// How each eNB grants second-hop slots.
+    pub enb: EnbSettings,
+    /// The links between relays.
+    pub x2: X2Settings,
+    /// What is recorded.
+    pub output: OutputSettings,
+    /// Changes in mid-run.
+    pub events: Vec<Event>,
+}
+
+impl Default for Scenario {
+    fn default() -> Self {
+        Self {
+            seed: 1,
+            duration: Time::from_secs(2),
+            network: NetworkSettings::default(),
+            radio: RadioSettings::default(),
+            qos: QosSettings::default(),
+            estimation: EstimationSettings::default(),
+            allocation: AllocationSettings::default(),
+            reports: ReportSettings::default(),
+            enb: EnbSettings::default(),
+            x2: X2Settings::default(),
+            output: OutputSettings::default(),
+            events: Vec::new(),
+        }
+    }
+}
+
+impl Scenario {
+    /// Decodes and validates a scenario, and resolves its paths against the document's folder.
+    pub fn from_document(document: &Document) -> Result<Self, InputError> {
+        let mut scenario: Self = document.decode()?;
+        for (key, path) in scenario.files_mut() {
+            *path = document.resolve_path(&key, path);
+        }
+        scenario.validate().map_err(|error| document.locate(error))?;
+        Ok(scenario)
+    }
+
+    /// Checks every setting and every file that the scenario names, and returns the shape of its
+    /// network.
+    pub fn validate(&self) -> Result<Shape, InputError> {
+        if i64::try_from(self.seed).is_err() {
+            let cause = "must be below 2⁶³, as every TOML integer is";
+            return Err(InputError::new(cause).key("seed").example("seed = 1"));
+        }
+        check_time("duration", self.duration, "2s")?;
+        self.estimation.validate()?;
+        self.allocation.validate()?;
+        self.reports.validate()?;
+        self.enb.validate()?;
+        self.output.validate(self.allocation.period)?;
+        let shape = Network::check(&self.network, &self.radio)?;
+        self.x2.validate(&shape)?;
+        self.validate_events(&shape)?;
+        Ok(shape)
+    }
+
+    fn validate_events(&self, shape: &Shape) -> Result<(), InputError> {
+        limits::check(self.events.len(), MAX_EVENTS, "events").map_err(|e| e.key("events"))?;
+        for (index, event) in self.events.iter().enumerate() {
+            let key = format!("events[{index}]");
+            if event.at >= self.duration {
+                return Err(InputError::new(format!("the run ends at {}", self.duration))
+                    .key(format!("{key}.at"))
+                    .example("an earlier `at`, or a longer `duration`"));
+            }
+            event.change(&key, &self.x2, shape)?;
+        }
+        Ok(())
+    }
+
+    /// The scenario as TOML, with every default written out.
+    pub fn to_toml(&self) -> String {
+        let mut explicit = self.clone();
+        explicit.x2.link = self.x2.link.filled();
+        explicit.enb.link = self.enb.link.filled();
+        for (_, path) in explicit.files_mut() {
+            *path = path.to_string_lossy().into_owned().into();
+        }
+        explicit.seed = self.seed.min(i64::MAX.unsigned_abs());
+        toml::to_string(&explicit).expect("paths are now text, and all else has a form in TOML")
+    }
+
+    /// Each file that the scenario reads, with its key.
+    pub fn files_mut(&mut self) -> impl Iterator<Item = (String, &mut PathBuf)> {
+        let fixed = [
+            ("network.positions_file", &mut self.network.positions_file),
+            ("radio.channel_file", &mut self.radio.channel_file),
+            ("enb.link.trace", &mut self.enb.link.trace),
+            ("x2.trace", &mut self.x2.link.trace),
+        ];
+        let links = (self.x2.links.iter_mut().enumerate())
+            .map(|(index, entry)| (format!("x2.links[{index}].trace"), &mut entry.link.trace));
+        let events = (self.events.iter_mut().enumerate())
+            .map(|(index, event)| (format!("events[{index}].trace"), &mut event.link.trace));
+        (fixed.into_iter().map(|(key, path)| (key.to_owned(), path)))
+            .chain(links)
+            .chain(events)
+            .filter_map(|(key, path)| Some((key, path.as_mut()?)))
+    }
+
+    pub(crate) fn sample_period(&self) -> Time {
+        self.output.sample_period.unwrap_or(self.allocation.period)
+    }
+}
+
+/// Refuses a span that the clock cannot count.
+fn check_time(key: &str, time: Time, example: &str) -> Result<(), InputError> {
+    if time == Time::ZERO || time > MAX_DURATION || !time.as_nanos().is_multiple_of(1000) {
+        let name = key.rsplit('.').next().unwrap_or(key);
+        return Err(InputError::new("must be a whole number of microseconds, from 1us to 30 days")
+            .key(key)
+            .example(format!("{name} = \"{example}\"")));
+    }
+    Ok(())
+}

@@ -1,0 +1,145 @@
+//! The small tables of a scenario.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use twohop_input::{BitRate, InputError, Percent, Time};
+use twohop_node::Scheduler;
+use twohop_x2::LinkSettings;
+
+use super::check_time;
+
+/// The `[qos]` table.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct QosSettings {
+    /// The rate that each CUE requires. A UE is served when it is delivered 99% of its rate.
+    pub cue: BitRate,
+    /// The rate that each D2D pair requires.
+    pub d2d: BitRate,
+}
+
+impl Default for QosSettings {
+    fn default() -> Self {
+        Self { cue: BitRate::from_bps(128e3), d2d: BitRate::from_bps(256e3) }
+    }
+}
+
+/// The distribution of ξ in true = estimate · (1 + ξ · error).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum ErrorDistribution {
+    /// Uniform from −1 to 1.
+    Uniform,
+    /// Gaussian with deviation ½, truncated at −1 and 1.
+    Gaussian,
+    /// Always at the harmful edge: 1 on cross links and interference, −1 on own links.
+    Worst,
+}
+
+/// The `[estimation]` table.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct EstimationSettings {
+    /// Largest error in cross gains and measured interference, relative to the estimate; below
+    /// 100%.
+    pub error: Percent,
+    /// How errors are spread within that bound. They are drawn per link and RB.
+    pub distribution: ErrorDistribution,
+    /// Whether a relay's own links have errors too. No protection covers those.
+    pub own_links: bool,
+    /// How often gains are estimated again while the fading drifts. They go stale in between.
+    pub period: Time,
+}
+
+impl Default for EstimationSettings {
+    fn default() -> Self {
+        Self {
+            error: Percent::from_fraction(0.2),
+            distribution: ErrorDistribution::Uniform,
+            own_links: false,
+            period: Time::from_millis(100),
+        }
+    }
+}
+
+impl EstimationSettings {
+    pub(super) fn validate(&self) -> Result<(), InputError> {
+        check_error("estimation.error", self.error)?;
+        check_time("estimation.period", self.period, "100ms")
+    }
+}
+
+pub(super) fn check_error(key: &str, error: Percent) -> Result<(), InputError> {
+    if !(0.0..1.0).contains(&error.fraction()) {
+        let cause = format!("must be below 100%, not {error}, or an estimate could be infinite");
+        return Err(InputError::new(cause).key(key).example("error = \"20%\""));
+    }
+    Ok(())
+}
+
+/// The `[enb]` table.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct EnbSettings {
+    /// How second-hop slots are shared among the eNB's relays.
+    pub scheduler: Scheduler,
+    /// Time between grants.
+    pub period: Time,
+    /// A relay that sends no request for this long loses its slots. Shorter frees a crashed
+    /// relay's slots sooner, and mistakes more losses for crashes. Without it, 20 allocation
+    /// periods on top of the link's latency.
+    pub relay_timeout: Option<Time>,
+    /// The link that carries requests and grants. It takes the keys of an X2 link, and none of
+    /// their values.
+    pub link: LinkSettings,
+}
+
+impl Default for EnbSettings {
+    fn default() -> Self {
+        Self {
+            scheduler: Scheduler::default(),
+            period: Time::from_millis(10),
+            relay_timeout: None,
+            link: LinkSettings::default(),
+        }
+    }
+}
+
+impl EnbSettings {
+    pub(super) fn validate(&self) -> Result<(), InputError> {
+        check_time("enb.period", self.period, "10ms")?;
+        if let Some(timeout) = self.relay_timeout {
+            check_time("enb.relay_timeout", timeout, "200ms")?;
+        }
+        self.link.model("enb.link").map(drop)
+    }
+}
+
+/// The `[output]` table.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct OutputSettings {
+    /// Time between the rows of `trace.csv`, between measurements of interference, and between
+    /// steps of drifting fading. It is at most `allocation.period`, and without it the same.
+    pub sample_period: Option<Time>,
+    /// Whether to write `channel.csv`. Without it, the file is written unless weak couplings are
+    /// pooled, which it cannot express.
+    pub channel: Option<bool>,
+}
+
+impl OutputSettings {
+    pub(super) fn validate(&self, allocation_period: Time) -> Result<(), InputError> {
+        let Some(period) = self.sample_period else { return Ok(()) };
+        if period > allocation_period {
+            return Err(InputError::new("must be at most allocation.period, or updates go unseen")
+                .key("output.sample_period")
+                .example(format!("sample_period = \"{allocation_period}\"")));
+        }
+        check_time("output.sample_period", period, "5ms")
+    }
+}

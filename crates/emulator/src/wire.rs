@@ -1,0 +1,182 @@
+//! What the harness and the hosts say to each other, and the envelope of messages between hosts.
+
+use std::net::SocketAddr;
+
+use serde::{Deserialize, Serialize};
+use twohop_input::Time;
+use twohop_node::{
+    AllocationSettings, EnbConfig, Estimates, Measurement, RelayConfig, ReportSettings, Status,
+};
+use twohop_x2::{Endpoint, LinkModel};
+
+use crate::{Clock, Routing};
+
+/// The delay of a link with no latency. It keeps a cause before its effect, and rounds away in the
+/// result files.
+pub(crate) const MIN_DELAY: Time = Time::from_nanos(1);
+
+/// The two sets of links, whose impairments are set separately.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) enum Plane {
+    /// Reports between relays.
+    X2,
+    /// Requests and grants.
+    Enb,
+}
+
+/// From the harness to a host.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) enum Command {
+    /// Where a peer listens. It concerns the sockets, and never reaches the host.
+    Address(Endpoint, SocketAddr),
+    Start(Box<Setup>),
+    Input(Input),
+    /// Virtual clock: act on everything before `until`, once `frames` more frames that arrive
+    /// before then are in.
+    Step {
+        until: Time,
+        frames: usize,
+    },
+    /// Wall clock: the harness's time and speed.
+    Pace {
+        now: Time,
+        speed: f64,
+    },
+    Stop,
+}
+
+/// All that a host needs to start its node.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Setup {
+    pub(crate) clock: Clock,
+    pub(crate) now: Time,
+    pub(crate) seed: u64,
+    pub(crate) routing: Routing,
+    /// Whether records carry the bytes of each report, for a packet capture.
+    pub(crate) capture: bool,
+    pub(crate) node: NodeSetup,
+    pub(crate) inputs: Vec<Input>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) enum NodeSetup {
+    /// A relay is down until its first [`Input::Start`].
+    Relay(#[serde(with = "as_json")] Box<RelaySetup>),
+    Enb(EnbConfig),
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct RelaySetup {
+    pub(crate) config: RelayConfig,
+    pub(crate) allocation: AllocationSettings,
+    pub(crate) reports: ReportSettings,
+}
+
+/// A change in a node's surroundings.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) enum Input {
+    Start(Time, Box<Estimates>),
+    Crash,
+    Estimates(Box<Estimates>),
+    Measurement(Measurement),
+    /// Creates or changes the link to a neighbour.
+    Link(Plane, Endpoint, Box<LinkModel>),
+    /// Whether messages for this final destination are lost from now on.
+    Cut(Endpoint, bool),
+}
+
+/// From a host to the harness: what has happened since the last one.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Progress {
+    pub(crate) next_wake: Time,
+    pub(crate) state: Option<State>,
+    pub(crate) sent: Vec<Record>,
+    /// Wall clock only: what the real network delivered.
+    pub(crate) received: Vec<Record>,
+    pub(crate) deadlines_missed: u64,
+}
+
+/// What a node has put into effect.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) enum State {
+    Relay(Status),
+    /// The slot shares of the eNB's relays.
+    Enb(Vec<f64>),
+}
+
+/// One message on one link.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Record {
+    pub(crate) plane: Plane,
+    pub(crate) from: Endpoint,
+    pub(crate) to: Endpoint,
+    /// Counts up at the sender.
+    pub(crate) serial: u64,
+    pub(crate) sent: Time,
+    /// `None` if it is lost.
+    pub(crate) arrival: Option<Time>,
+    pub(crate) bytes: u32,
+    /// Whether `to` forwards it, and so must wake when it arrives.
+    pub(crate) in_transit: bool,
+    /// Empty unless it is captured.
+    pub(crate) payload: Vec<u8>,
+}
+
+/// From host to host. It travels at once, and waits at the receiver until its time of arrival.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Frame {
+    pub(crate) plane: Plane,
+    pub(crate) from: Endpoint,
+    pub(crate) serial: u64,
+    pub(crate) sent: Time,
+    pub(crate) arrival: Time,
+    pub(crate) parcel: Parcel,
+}
+
+/// An encoded message and its way.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Parcel {
+    pub(crate) origin: Endpoint,
+    /// The hops still to go after the next one, last first.
+    pub(crate) onward: Vec<Endpoint>,
+    pub(crate) payload: Vec<u8>,
+}
+
+impl Frame {
+    pub(crate) fn in_transit(&self) -> bool {
+        !self.parcel.onward.is_empty()
+    }
+
+    pub(crate) fn record(&self, to: Endpoint) -> Record {
+        Record {
+            plane: self.plane,
+            from: self.from,
+            to,
+            serial: self.serial,
+            sent: self.sent,
+            arrival: Some(self.arrival),
+            bytes: self.parcel.payload.len() as u32,
+            in_transit: self.in_transit(),
+            payload: Vec::new(),
+        }
+    }
+}
+
+/// Settings are shaped for TOML, with flattened and omitted keys, which bincode cannot carry.
+mod as_json {
+    use serde::de::DeserializeOwned;
+    use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
+
+    pub(super) fn serialize<T: Serialize, S: Serializer>(
+        value: &T,
+        to: S,
+    ) -> Result<S::Ok, S::Error> {
+        serde_json::to_string(value).map_err(ser::Error::custom)?.serialize(to)
+    }
+
+    pub(super) fn deserialize<'de, T: DeserializeOwned, D: Deserializer<'de>>(
+        from: D,
+    ) -> Result<T, D::Error> {
+        serde_json::from_str(&String::deserialize(from)?).map_err(de::Error::custom)
+    }
+}

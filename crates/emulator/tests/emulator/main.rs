@@ -1,0 +1,11 @@
+//! Tests of whole runs through the library.
+#![allow(clippy::unwrap_used)]
+
+mod determinism;
+mod estimation;
+mod events;
+mod links;
+mod remote;
+mod results;
+mod sockets;
+mod support;

@@ -1,0 +1,44 @@
+//! `twohop harness`.
+
+use std::io::{self, Write};
+use std::net::SocketAddr;
+
+use twohop_emulator::{Rendezvous, new_token};
+use twohop_input::Time;
+
+use super::run::Job;
+
+const EXAMPLES: &str = "\
+Example, with the default scenario's one eNB and three relays:
+  export TWOHOP_TOKEN=some-secret
+  twohop enb & twohop relay & twohop relay & twohop relay &
+  twohop harness";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Args {
+    #[command(flatten)]
+    job: Job,
+    /// Where to listen for nodes; 0.0.0.0:7400 admits other machines
+    #[arg(long, value_name = "IP:PORT", default_value = "127.0.0.1:7400")]
+    listen: SocketAddr,
+    /// The secret that nodes join with [default: a random one, which is printed]
+    #[arg(long, env = "TWOHOP_TOKEN", hide_env_values = true)]
+    token: Option<String>,
+    /// How long to wait for all nodes to join and, on the virtual clock, for one to answer
+    #[arg(long, value_name = "TIME", default_value = "30s")]
+    patience: Time,
+}
+
+pub(crate) fn run(args: Args) -> anyhow::Result<()> {
+    args.job.run(|| {
+        let token = args.token.clone().unwrap_or_else(new_token);
+        let rendezvous = Rendezvous::listen(args.listen, &token)?.patience(args.patience.into());
+        let mut log = io::stderr().lock();
+        writeln!(log, "Waiting up to {} for nodes at {}", args.patience, rendezvous.address())?;
+        if args.token.is_none() {
+            writeln!(log, "They join with TWOHOP_TOKEN={token}")?;
+        }
+        Ok(Some(rendezvous))
+    })
+}

@@ -1,0 +1,166 @@
+//! `twohop run`, and what `twohop harness` shares with it.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::{env, fs, io, thread};
+
+use anyhow::{Context, ensure};
+use clap::ValueEnum;
+use indicatif::{ProgressBar, ProgressStyle};
+use twohop_emulator::{Clock, Emulation, Rendezvous, Scenario};
+use twohop_input::{Document, InputError};
+
+use crate::{interrupt, terminal};
+
+const DEFAULT_SCENARIO: &str = include_str!("../../configs/default.toml");
+/// With fewer relays, threads spend longer waiting for each other than working.
+const RELAYS_PER_THREAD: usize = 24;
+
+const EXAMPLES: &str = "\
+Examples:
+  twohop run
+  twohop run --set x2.latency=20ms --set x2.loss=10%
+  twohop run my.toml --seed 7 --out results/seven
+  twohop run --processes --clock wall";
+
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Args {
+    #[command(flatten)]
+    job: Job,
+    /// Run every eNB and relay as a process of its own, on loopback
+    #[arg(long)]
+    processes: bool,
+}
+
+pub(crate) fn run(args: Args) -> anyhow::Result<()> {
+    args.job.run(|| {
+        if !args.processes {
+            return Ok(None);
+        }
+        let program = env::current_exe().context("cannot find the twohop program")?;
+        Ok(Some(Rendezvous::with_children(program)?))
+    })
+}
+
+/// A scenario and its overrides.
+#[derive(clap::Args)]
+pub(crate) struct Source {
+    /// A scenario file; without one, the built-in default
+    #[arg(value_name = "SCENARIO.toml")]
+    pub(crate) scenario: Option<PathBuf>,
+    /// Replace the scenario's seed
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Replace one setting, as in x2.latency=20ms; may be repeated
+    #[arg(long = "set", value_name = "KEY=VALUE")]
+    overrides: Vec<String>,
+}
+
+impl Source {
+    pub(crate) fn load(&self) -> Result<Scenario, InputError> {
+        let mut document = match &self.scenario {
+            Some(path) => Document::read(path)?,
+            None => Document::parse("the default scenario", DEFAULT_SCENARIO)?,
+        };
+        for assignment in &self.overrides {
+            let (key, value) = assignment.split_once('=').ok_or_else(|| {
+                InputError::new(format!("{assignment:?} is not KEY=VALUE"))
+                    .at("--set")
+                    .example("--set x2.latency=20ms")
+            })?;
+            document.set(key.trim(), value)?;
+        }
+        if let Some(seed) = self.seed {
+            document.set("seed", &seed.to_string())?;
+        }
+        Scenario::from_document(&document)
+    }
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum ClockName {
+    /// As fast as possible, and the same bytes every time
+    Virtual,
+    /// Real time, with whatever the real network does
+    Wall,
+}
+
+/// What to run, and where its results go.
+#[derive(clap::Args)]
+pub(crate) struct Job {
+    #[command(flatten)]
+    source: Source,
+    /// The folder for the results [default: the next free results/run-N]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Replace earlier results in that folder
+    #[arg(long)]
+    force: bool,
+    /// What moves time on
+    #[arg(long, value_enum, default_value = "virtual")]
+    clock: ClockName,
+    /// Threads to use [default: one for a small network, up to all cores for a large one]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+}
+
+impl Job {
+    /// `meet` is called once the input is known to be good, and says where the nodes are.
+    pub(crate) fn run(
+        &self,
+        meet: impl FnOnce() -> anyhow::Result<Option<Rendezvous>>,
+    ) -> anyhow::Result<()> {
+        let cancel = interrupt::token()?;
+        let scenario = self.source.load()?;
+        let mut emulation = Emulation::new(&scenario)?;
+        if let Some(rendezvous) = meet()? {
+            emulation = emulation.distributed(rendezvous);
+        }
+        let cores = thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        let threads =
+            self.threads.map_or(cores.min(emulation.relays() / RELAYS_PER_THREAD), usize::from);
+        let folder = self.out.clone().map_or_else(new_folder, Ok)?;
+
+        let bar = ProgressBar::new(scenario.duration.as_micros())
+            .with_style(ProgressStyle::with_template("{bar:30} {percent}%, {eta} left")?);
+        let progress = bar.clone();
+        let outcome = emulation
+            .clock(match self.clock {
+                ClockName::Virtual => Clock::Virtual,
+                ClockName::Wall => Clock::Wall,
+            })
+            .threads(threads)
+            .output(&folder)
+            .overwrite(self.force)
+            .on_sample(move |time| progress.set_position(time.as_micros()))
+            .cancel_on(cancel)
+            .run();
+        bar.finish_and_clear();
+
+        let summary = outcome?.summary;
+        let report = twohop_study::write_report(&folder)?;
+        terminal::print_summary(&mut io::stdout().lock(), &summary, &report)?;
+        ensure!(!summary.partial, "interrupted; the results so far are marked as partial");
+        Ok(())
+    }
+}
+
+/// Creates the first `results/run-N` that does not exist, so that runs side by side never share one.
+fn new_folder() -> Result<PathBuf, InputError> {
+    let refuse = |error| {
+        InputError::new(format!("the output folder cannot be written: {error}"))
+            .at("results")
+            .example("--out /tmp/results")
+    };
+    fs::create_dir_all("results").map_err(refuse)?;
+    let mut number = 0;
+    loop {
+        number += 1;
+        let folder = PathBuf::from(format!("results/run-{number}"));
+        match fs::create_dir(&folder) {
+            Err(error) if error.kind() == io::ErrorKind::AlreadyExists => {}
+            made => return made.map(|()| folder).map_err(refuse),
+        }
+    }
+}
