@@ -17,7 +17,7 @@ fn worst_case_protection_breaks_no_threshold_and_none_does() {
 #[test]
 fn a_protected_network_delivers_what_it_planned() {
     for distribution in ["uniform", "gaussian", "worst"] {
-        for source in ["reports", "measured"] {
+        for source in ["reported", "measured"] {
             let run = summary(&format!(
                 "estimation.distribution = '{distribution}'\nreports.interference = '{source}'"
             ));
