@@ -49,6 +49,10 @@ impl Allocation {
         while !self.share_relay_power(model) {
             self.give_up_on_hungriest(model);
         }
+        // A UE that was given up on may get its demand from what another has freed.
+        for (fill, needs) in self.fills.iter_mut().zip(&model.ues) {
+            fill.served |= fill.total.rate >= needs.demand;
+        }
     }
 
     /// Prices the relay's power so that its budget holds; false if the demands forbid that.

@@ -111,7 +111,23 @@ impl Solver {
         if self.effort == Effort::Thorough && !is_close(&self.allocation, bound, 0.01) {
             self.pack_within_ue_budgets();
         }
+        let proven = self.allocation.unserved() <= fewest_unserved;
+        if self.effort == Effort::Thorough && !(proven && is_close(&self.allocation, bound, 1e-3)) {
+            self.try_everything_if_tiny();
+        }
         if self.allocation.unserved() <= fewest_unserved { bound } else { ceiling }
+    }
+
+    /// With very few RBs, a binding budget can hide the optimum from prices and exchanges alike.
+    fn try_everything_if_tiny(&mut self) {
+        const MOST_ASSIGNMENTS: usize = 1024;
+        let (choices, rbs) = (self.model.ues.len() + 1, self.model.rbs as u32);
+        let count = choices.checked_pow(rbs).filter(|&count| count <= MOST_ASSIGNMENTS);
+        for code in 0..count.unwrap_or(0) {
+            let owners = (0..rbs).map(|rb| (code / choices.pow(rb) % choices).checked_sub(1));
+            self.candidate.assign(&self.model, owners);
+            self.keep_the_better();
+        }
     }
 
     /// Opens the market at the last or the likely price of the relay's power, and returns that.
