@@ -1,6 +1,7 @@
 //! The `twohop` command.
 
 mod commands;
+mod console;
 mod interrupt;
 mod terminal;
 
@@ -34,6 +35,12 @@ struct Cli {
 enum Command {
     /// Emulate a network, and write its traces and a report
     Run(commands::run::Args),
+    /// Vary scenario keys over many random networks, with confidence intervals
+    Sweep(commands::sweep::Args),
+    /// Join the shards of a sweep, or name those still missing
+    Merge(commands::merge::Args),
+    /// Redraw the report of a run or a sweep, or overlay several runs
+    Report(commands::report::Args),
     /// Lead a run whose eNBs and relays are processes started elsewhere
     Harness(commands::harness::Args),
     /// Join a harness as an eNB
@@ -47,6 +54,9 @@ fn main() -> ExitCode {
     start_logging();
     let done = match cli.command {
         Command::Run(args) => commands::run::run(args),
+        Command::Sweep(args) => commands::sweep::run(args),
+        Command::Merge(args) => commands::merge::run(args),
+        Command::Report(args) => commands::report::run(args),
         Command::Harness(args) => commands::harness::run(args),
         Command::Enb(args) => commands::node::run(Role::Enb, args),
         Command::Relay(args) => commands::node::run(Role::Relay, args),

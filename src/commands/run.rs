@@ -6,11 +6,11 @@ use std::{env, fs, io, thread};
 
 use anyhow::{Context, ensure};
 use clap::ValueEnum;
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use twohop_emulator::{Clock, Emulation, Rendezvous, Scenario};
 use twohop_input::{Document, InputError};
 
-use crate::{interrupt, terminal};
+use crate::{console, interrupt, terminal};
 
 const DEFAULT_SCENARIO: &str = include_str!("../../configs/default.toml");
 /// With fewer relays, threads spend longer waiting for each other than working.
@@ -21,6 +21,7 @@ Examples:
   twohop run
   twohop run --set x2.latency=20ms --set x2.loss=10%
   twohop run my.toml --seed 7 --out results/seven
+  twohop run --live --speed 0.1
   twohop run --processes --clock wall";
 
 #[derive(clap::Args)]
@@ -103,6 +104,8 @@ pub(crate) struct Job {
     /// Threads to use [default: one for a small network, up to all cores for a large one]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
+    #[command(flatten)]
+    console: console::Args,
 }
 
 impl Job {
@@ -120,10 +123,14 @@ impl Job {
         let cores = thread::available_parallelism().map_or(1, NonZeroUsize::get);
         let threads =
             self.threads.map_or(cores.min(emulation.relays() / RELAYS_PER_THREAD), usize::from);
+        let (emulation, console) = self.console.attach(emulation, &cancel)?;
         let folder = self.out.clone().map_or_else(new_folder, Ok)?;
 
         let bar = ProgressBar::new(scenario.duration.as_micros())
             .with_style(ProgressStyle::with_template("{bar:30} {percent}%, {eta} left")?);
+        if console.is_some() {
+            bar.set_draw_target(ProgressDrawTarget::hidden());
+        }
         let progress = bar.clone();
         let outcome = emulation
             .clock(match self.clock {

@@ -118,6 +118,8 @@ pub struct LinkView {
     pub sent: u64,
     /// Those that have reached the receiver. Its count can lag the sender's by one period.
     pub received: u64,
+    /// Those that the emulated link dropped. What a real network drops is only never received.
+    pub lost: u64,
     /// The link's impairments, with defaults filled in.
     pub settings: LinkSettings,
 }

@@ -20,6 +20,25 @@ pub enum Error {
         /// What the system said.
         source: io::Error,
     },
+    /// A finished run could not be saved, as when the disk is full.
+    #[error(
+        "cannot save a run to {}; the earlier ones are kept, and the same command resumes",
+        path.display()
+    )]
+    Unsaved {
+        /// The journal file.
+        path: PathBuf,
+        /// What the system said.
+        source: io::Error,
+    },
+    /// One run of a study failed.
+    #[error("the run with seed {seed} failed")]
+    Run {
+        /// The run's seed.
+        seed: u64,
+        /// Why it failed.
+        source: twohop_emulator::Error,
+    },
 }
 
 impl Error {

@@ -38,10 +38,13 @@ pub(crate) fn write(path: &Path, content: impl AsRef<[u8]>) -> Result<(), Error>
 }
 
 /// Writes rows of cells as CSV, with every cell passed through [`inert`].
-pub(crate) fn write_csv(path: &Path, rows: &[Vec<String>]) -> Result<(), Error> {
+pub(crate) fn write_csv(
+    path: &Path,
+    rows: impl IntoIterator<Item = Vec<String>>,
+) -> Result<(), Error> {
     replace(path, |out| {
         let mut csv = csv::Writer::from_writer(out);
-        rows.iter().try_for_each(|row| write_row(&mut csv, row)).map_err(Error::io(path))?;
+        rows.into_iter().try_for_each(|row| write_row(&mut csv, row)).map_err(Error::io(path))?;
         csv.flush().map_err(Error::io(path))
     })
 }

@@ -3,7 +3,7 @@
 /// Three significant digits, but never fewer than the whole part has.
 pub(crate) fn number(value: f64) -> String {
     if !value.is_finite() {
-        return "–".to_owned();
+        return if value > 0.0 { "∞" } else { "–" }.to_owned();
     }
     if value == 0.0 {
         return "0".to_owned();

@@ -18,6 +18,7 @@ const RECENT_EVENTS: usize = 100;
 pub(super) struct Traffic {
     pub(super) sent: u64,
     pub(super) received: u64,
+    pub(super) lost: u64,
 }
 
 impl Harness {
@@ -32,9 +33,10 @@ impl Harness {
             Some(NodeView { name: node.to_string(), x_m: place.x, y_m: place.y })
         };
         let link = |((from, to), settings): (_, &twohop_x2::LinkSettings)| {
-            let Traffic { sent, received } = traffic.get(&(from, to)).copied().unwrap_or_default();
+            let Traffic { sent, received, lost } =
+                traffic.get(&(from, to)).copied().unwrap_or_default();
             let (from, to) = (from.to_string(), to.to_string());
-            LinkView { from, to, sent, received, settings: settings.filled() }
+            LinkView { from, to, sent, received, lost, settings: settings.filled() }
         };
         let events = self.judge.events();
         Snapshot {

@@ -129,7 +129,9 @@ impl WallClock<'_> {
     fn file_messages(&mut self, progress: Progress) {
         for record in progress.sent {
             if record.plane == Plane::X2 {
-                self.traffic.entry((record.from, record.to)).or_default().sent += 1;
+                let traffic = self.traffic.entry((record.from, record.to)).or_default();
+                traffic.sent += 1;
+                traffic.lost += u64::from(record.arrival.is_none());
             }
             self.receipts.sent(record);
         }

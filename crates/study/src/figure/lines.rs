@@ -82,16 +82,23 @@ pub(crate) struct Lines {
     heading: String,
     series: Vec<Series>,
     marks: Vec<(f64, String, Colour)>,
+    whiskers: bool,
 }
 
 impl Lines {
     pub(crate) fn new(x: Axis, y: Axis, series: impl IntoIterator<Item = Series>) -> Self {
-        Self { x, y, heading: String::new(), series: series.into_iter().collect(), marks: vec![] }
+        let series = series.into_iter().collect();
+        Self { x, y, heading: String::new(), series, marks: vec![], whiskers: false }
     }
 
     /// Says in the legend what tells the series apart.
     pub(crate) fn heading(self, heading: impl Into<String>) -> Self {
         Self { heading: heading.into(), ..self }
+    }
+
+    /// Shows intervals as whiskers, for lines that double back and would twist a band.
+    pub(crate) fn whiskers(self) -> Self {
+        Self { whiskers: true, ..self }
     }
 
     /// Adds a labelled vertical line at `x`.
@@ -114,8 +121,10 @@ impl Lines {
             };
             let upper = stretch.iter().map(|point| edge(point, point.1.high));
             let lower = stretch.iter().rev().map(|point| edge(point, point.1.low));
-            if stretch.len() == 1 {
-                canvas.line(upper.chain(lower), Stroke::solid(colour, 1.0));
+            if self.whiskers || stretch.len() == 1 {
+                for (top, foot) in upper.zip(lower.rev()) {
+                    canvas.line([top, foot], Stroke::solid(colour, 1.0));
+                }
             } else if stretch.iter().any(|(_, y)| y.has_interval()) {
                 canvas.area(upper.chain(lower), colour);
             }

@@ -97,7 +97,7 @@ impl Figure {
         // XML has no way to write most control characters.
         let text = svg.into_string().replace(|c: char| c.is_control() && c != '\n', " ");
         files::write(&dir.join(format!("{}.svg", self.name)), text)?;
-        files::write_csv(&dir.join(format!("{}.csv", self.name)), &self.table)
+        files::write_csv(&dir.join(format!("{}.csv", self.name)), self.table.iter().cloned())
     }
 
     fn view_box(&self) -> String {
@@ -121,8 +121,8 @@ fn header([first, second, value]: [&str; 3]) -> Vec<String> {
     [first, second, value, "low", "high"].map(str::to_owned).into()
 }
 
-/// A tooltip's wording of an estimate.
-fn describe(estimate: Estimate) -> String {
+/// An estimate in words, for a tooltip or a table.
+pub(crate) fn describe(estimate: Estimate) -> String {
     let [value, low, high] =
         [estimate.value, estimate.low, estimate.high].map(crate::format::number);
     if estimate.has_interval() { format!("{value} ({low} to {high})") } else { value }

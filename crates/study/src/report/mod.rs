@@ -15,6 +15,7 @@ use std::path::{Path, PathBuf};
 pub use self::overlay::write_comparison;
 use self::summary::Summary;
 use crate::Error;
+use crate::sweep::{MANIFEST, Results, merge};
 
 /// A network with more relays than this is summarised instead of drawn relay by relay.
 const MOST_RELAYS: usize = 9;
@@ -24,6 +25,11 @@ const MOST_RELAYS: usize = 9;
 /// The folder may hold a run or a sweep. Large files are streamed, so neither the memory used nor
 /// the page grows with a run's length.
 pub fn write_report(dir: &Path) -> Result<PathBuf, Error> {
+    if dir.join(MANIFEST).exists() {
+        let merged = dir.join("runs.csv").exists();
+        let results = if merged { Results::write(dir) } else { merge(dir) };
+        return Ok(results?.report().to_owned());
+    }
     run::page(dir, &Summary::read(dir)?)?.write(dir)
 }
 

@@ -11,6 +11,7 @@ use super::ues::{self, Ue};
 use super::{Summary, folder_name};
 use crate::figure::{Axis, Figure, Lines, Series};
 use crate::page::Page;
+use crate::sweep::MANIFEST;
 use crate::{Error, format, keys};
 
 /// More lines than this cannot be told apart.
@@ -33,7 +34,7 @@ pub fn write_comparison(dirs: &[impl AsRef<Path>], out: &Path) -> Result<PathBuf
         let cause = format!("at most {MOST_RUNS} runs can be overlaid; for more, use a sweep");
         return Err(InputError::new(cause).into());
     }
-    if ["summary.json", "sweep.json"].iter().any(|file| out.join(file).exists()) {
+    if ["summary.json", MANIFEST].iter().any(|file| out.join(file).exists()) {
         return Err(Error::input(out, "this folder holds results, whose report would be lost"));
     }
     let runs = dirs.iter().zip(names(&dirs)).map(|(dir, name)| Run::read(dir, name));
@@ -62,7 +63,7 @@ fn names(dirs: &[&Path]) -> Vec<String> {
 
 impl Run {
     fn read(dir: &Path, name: String) -> Result<Self, Error> {
-        if dir.join("sweep.json").exists() {
+        if dir.join(MANIFEST).exists() {
             return Err(Error::input(dir, "this is a sweep, and only runs can be overlaid"));
         }
         let scenario = std::fs::read_to_string(dir.join("scenario.toml")).unwrap_or_default();

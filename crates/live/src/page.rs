@@ -1,0 +1,29 @@
+//! The page's files, built into the program.
+
+use axum::Router;
+use axum::http::header::CONTENT_TYPE;
+use axum::routing::get;
+
+const HTML: &str = "text/html; charset=utf-8";
+const CSS: &str = "text/css; charset=utf-8";
+const SCRIPT: &str = "text/javascript; charset=utf-8";
+
+const FILES: [(&str, &str, &str); 11] = [
+    ("/", HTML, include_str!("../page/index.html")),
+    ("/theme.css", CSS, twohop_study::STYLESHEET),
+    ("/console.css", CSS, include_str!("../page/console.css")),
+    ("/api.js", SCRIPT, include_str!("../page/api.js")),
+    ("/controls.js", SCRIPT, include_str!("../page/controls.js")),
+    ("/dom.js", SCRIPT, include_str!("../page/dom.js")),
+    ("/links.js", SCRIPT, include_str!("../page/links.js")),
+    ("/main.js", SCRIPT, include_str!("../page/main.js")),
+    ("/map.js", SCRIPT, include_str!("../page/map.js")),
+    ("/rates.js", SCRIPT, include_str!("../page/rates.js")),
+    ("/relays.js", SCRIPT, include_str!("../page/relays.js")),
+];
+
+pub(crate) fn routes() -> Router {
+    FILES.into_iter().fold(Router::new(), |router, (path, kind, text)| {
+        router.route(path, get(([(CONTENT_TYPE, kind)], text)))
+    })
+}
