@@ -165,6 +165,11 @@ impl Table {
         (0..self.lines.len()).map(|index| Row { table: self, index })
     }
 
+    /// The file and line of the header row.
+    pub fn place(&self) -> String {
+        format!("{}, line {}", self.name, self.header_line)
+    }
+
     /// An error placed at the header row.
     pub fn error(&self, cause: impl Into<String>) -> InputError {
         self.error_at(self.header_line, cause)

@@ -17,22 +17,27 @@ type Links = BTreeMap<(Node, Node), Vec<f64>>;
 
 pub(crate) fn read(path: &Path, unit: GainUnit, donors: &[u32]) -> Result<Channel, InputError> {
     let in_file = |error: InputError| error.at(path.display().to_string());
-    let table = Table::read(path, &["from", "to"])?;
-    let rbs = count_rbs(&table.columns()[2..]).map_err(in_file)?;
+    let table = Table::read(path, &["from", "to"])
+        .map_err(|error| error.example(format!("from,to,rb0,rb1\n{ROW_EXAMPLE}")))?;
+    let rbs = count_rbs(&table.columns()[2..]).map_err(|error| error.at(table.place()))?;
 
     let mut links = Links::new();
     for row in table.rows() {
         let (from, to) = (node(&row, 0)?, node(&row, 1)?);
+        if from == to {
+            return Err(row.error(format!("{from} has no link to itself")).example(ROW_EXAMPLE));
+        }
         let gains = (0..rbs).map(|rb| gain(&row, rb, unit)).collect::<Result<_, _>>()?;
         if links.insert((from, to), gains).is_some() {
             let cause = format!("the link {from},{to} is given twice; keep one row for each link");
             return Err(row.error(cause));
         }
     }
-    if unit == GainUnit::Auto && looks_linear(&links) {
-        let cause = "no gain is below 0 dB, so these look like linear gains where dB is expected";
-        let example = "radio.channel_unit = \"linear\", or \"db\" if they really are decibels";
-        return Err(in_file(InputError::new(cause).example(example)));
+    if links.is_empty() {
+        return Err(table.error("there is no link below the header").example(ROW_EXAMPLE));
+    }
+    if unit == GainUnit::Auto {
+        check_decibels(&links).map_err(in_file)?;
     }
     assemble(&links, rbs, donors).map_err(in_file)
 }
@@ -45,21 +50,23 @@ pub(crate) fn node(row: &Row<'_>, column: usize) -> Result<Node, InputError> {
     })
 }
 
+/// The columns are `rb0`, `rb1` and so on, or count from `rb1` as MATLAB does.
 fn count_rbs(columns: &[String]) -> Result<usize, InputError> {
     let refuse = |cause| Err(InputError::new(cause).example("from,to,rb0,rb1"));
-    for (rb, column) in columns.iter().enumerate() {
-        if !column.eq_ignore_ascii_case(&format!("rb{rb}")) {
-            return refuse(format!("the header has {column:?} where rb{rb} belongs"));
+    let number =
+        |column: &str| column.strip_prefix("rb")?.trim_start_matches('_').parse::<usize>().ok();
+    let Some(first) = columns.first() else { return refuse("the header names no RB".into()) };
+    let first = usize::from(number(first) == Some(1));
+    match (first..).zip(columns).find(|&(rb, column)| number(column) != Some(rb)) {
+        Some((rb, column)) => refuse(format!("the header has {column:?} where rb{rb} belongs")),
+        None => {
+            limits::check(columns.len(), limits::RESOURCE_BLOCKS, "RBs").map(|()| columns.len())
         }
     }
-    if columns.is_empty() {
-        return refuse("the header names no RB".into());
-    }
-    Ok(columns.len())
 }
 
 fn gain(row: &Row<'_>, rb: usize, unit: GainUnit) -> Result<f64, InputError> {
-    let value = row.number(2 + rb)?;
+    let value = row.number(2 + rb).map_err(|error| error.example(ROW_EXAMPLE))?;
     let gain = if unit == GainUnit::Linear { value } else { 10f64.powf(value / 10.0) };
     if !(0.0..=MAX_GAIN).contains(&gain) {
         let cause = match unit {
@@ -71,9 +78,21 @@ fn gain(row: &Row<'_>, rb: usize, unit: GainUnit) -> Result<f64, InputError> {
     Ok(gain)
 }
 
-fn looks_linear(links: &Links) -> bool {
-    let gains = || links.values().flatten();
-    gains().any(|&gain| gain > 1.0) && gains().all(|&gain| gain >= 1.0)
+/// Real gains in dB are mostly negative, so a file with none that is holds something else.
+fn check_decibels(links: &Links) -> Result<(), InputError> {
+    const PLAUSIBLE_LOSS_DB: f64 = 20.0;
+    let as_written =
+        || links.values().flatten().filter(|&&gain| gain > 0.0).map(|gain| 10.0 * gain.log10());
+    if as_written().any(|db| db < 0.0) || as_written().all(|db| db == 0.0) {
+        return Ok(());
+    }
+    let (cause, fix) = if as_written().all(|db| db > PLAUSIBLE_LOSS_DB) {
+        ("these look like path losses, where gains are expected", "-88.41 for a loss of 88.41 dB")
+    } else {
+        ("these look like linear gains, where dB is expected", "radio.channel_unit = \"linear\"")
+    };
+    Err(InputError::new(format!("no value is negative, so {cause}"))
+        .example(format!("{fix}; or radio.channel_unit = \"db\" if they really are gains in dB")))
 }
 
 fn assemble(links: &Links, rbs: usize, donors: &[u32]) -> Result<Channel, InputError> {
