@@ -2,9 +2,10 @@
 
 use std::io::{self, Write};
 use std::net::SocketAddr;
+use std::num::NonZeroU32;
 
 use twohop_emulator::{Rendezvous, new_token};
-use twohop_input::Time;
+use twohop_input::{InputError, Time};
 
 use super::run::Job;
 
@@ -28,9 +29,16 @@ pub(crate) struct Args {
     /// How long to wait for all nodes to join and, on the virtual clock, for one to answer
     #[arg(long, value_name = "TIME", default_value = "30s")]
     patience: Time,
+    /// How many eNBs will join; sets network.cells
+    #[arg(long, value_name = "N", env = "TWOHOP_CELLS")]
+    cells: Option<NonZeroU32>,
+    /// How many relays will join, in all cells together; sets network.relays
+    #[arg(long, value_name = "N", env = "TWOHOP_RELAYS")]
+    relays: Option<u32>,
 }
 
-pub(crate) fn run(args: Args) -> anyhow::Result<()> {
+pub(crate) fn run(mut args: Args) -> anyhow::Result<()> {
+    args.size_the_network()?;
     args.job.run(|| {
         let token = args.token.clone().unwrap_or_else(new_token);
         let rendezvous = Rendezvous::listen(args.listen, &token)?.patience(args.patience.into());
@@ -41,4 +49,21 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
         }
         Ok(Some(rendezvous))
     })
+}
+
+impl Args {
+    /// Lets one variable set both the number of containers and the number of seats for them.
+    fn size_the_network(&mut self) -> Result<(), InputError> {
+        let cells = self.cells.map_or(1, NonZeroU32::get);
+        if self.cells.is_some() {
+            self.job.source.preset("network.cells", cells);
+        }
+        let Some(relays) = self.relays else { return Ok(()) };
+        if !relays.is_multiple_of(cells) {
+            let cause = format!("{relays} relays cannot be shared evenly among {cells} cells");
+            return Err(InputError::new(cause).at("--relays").example("--relays 9 --cells 3"));
+        }
+        self.job.source.preset("network.relays", relays / cells);
+        Ok(())
+    }
 }

@@ -60,6 +60,15 @@ pub(crate) struct Source {
 
 impl Source {
     pub(crate) fn load(&self) -> Result<Scenario, InputError> {
+        Scenario::from_document(&self.document()?)
+    }
+
+    /// Adds an override that comes before any `--set`.
+    pub(crate) fn preset(&mut self, key: &str, value: u32) {
+        self.overrides.insert(0, format!("{key}={value}"));
+    }
+
+    pub(crate) fn document(&self) -> Result<Document, InputError> {
         let mut document = match &self.scenario {
             Some(path) => Document::read(path)?,
             None => Document::parse("the default scenario", DEFAULT_SCENARIO)?,
@@ -75,7 +84,7 @@ impl Source {
         if let Some(seed) = self.seed {
             document.set("seed", &seed.to_string())?;
         }
-        Scenario::from_document(&document)
+        Ok(document)
     }
 }
 
@@ -91,13 +100,16 @@ enum ClockName {
 #[derive(clap::Args)]
 pub(crate) struct Job {
     #[command(flatten)]
-    source: Source,
+    pub(crate) source: Source,
     /// The folder for the results [default: the next free results/run-N]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Replace earlier results in that folder
     #[arg(long)]
     force: bool,
+    /// Also write the X2 reports to x2.pcap, as X2AP for Wireshark
+    #[arg(long)]
+    pcap: bool,
     /// What moves time on
     #[arg(long, value_enum, default_value = "virtual")]
     clock: ClockName,
@@ -117,6 +129,9 @@ impl Job {
         let cancel = interrupt::token()?;
         let scenario = self.source.load()?;
         let mut emulation = Emulation::new(&scenario)?;
+        if self.pcap {
+            emulation = emulation.capture()?;
+        }
         if let Some(rendezvous) = meet()? {
             emulation = emulation.distributed(rendezvous);
         }

@@ -10,13 +10,14 @@ use tokio_util::sync::CancellationToken;
 use twohop_input::{InputError, Time};
 use twohop_node::{Protocol, RelayConfig};
 use twohop_radio::Allocation;
+use twohop_x2::CaptureFormat;
 
 use crate::error::Doing;
 use crate::fleet::{Fleet, Roster};
 use crate::harness::{Harness, OnSample, virtual_clock, wall_clock};
 use crate::host::ProtocolFactory;
 use crate::remote::Console;
-use crate::results::{Circumstances, Folder, Results};
+use crate::results::{Circumstances, Folder, Results, capture_format};
 use crate::{Clock, Error, Remote, Rendezvous, Scenario, Summary};
 
 /// What a run ends with.
@@ -39,6 +40,8 @@ pub struct Emulation {
     threads: usize,
     output: Option<PathBuf>,
     overwrite: bool,
+    rbs: usize,
+    capture: Option<CaptureFormat>,
     protocol: Option<ProtocolFactory>,
     rendezvous: Option<Rendezvous>,
     console: Option<Console>,
@@ -49,13 +52,16 @@ pub struct Emulation {
 impl Emulation {
     /// Validates the scenario.
     pub fn new(scenario: &Scenario) -> Result<Self, InputError> {
+        let shape = scenario.validate()?;
         Ok(Self {
-            roster: Roster::of(&scenario.validate()?),
+            roster: Roster::of(&shape),
             scenario: scenario.clone(),
             clock: Clock::Virtual,
             threads: 1,
             output: None,
             overwrite: false,
+            rbs: shape.rbs(),
+            capture: None,
             protocol: None,
             rendezvous: None,
             console: None,
@@ -88,6 +94,11 @@ impl Emulation {
     /// Allows earlier results in the output folder to be replaced.
     pub fn overwrite(self, overwrite: bool) -> Self {
         Self { overwrite, ..self }
+    }
+
+    /// Also writes the X2 reports to `x2.pcap`. Fails if X2AP cannot describe so many RBs.
+    pub fn capture(self) -> Result<Self, InputError> {
+        Ok(Self { capture: Some(capture_format(self.rbs, &self.scenario.radio)?), ..self })
     }
 
     /// Gives every relay a protocol of your own, made each time the relay starts. The relays must
@@ -154,9 +165,12 @@ impl Emulation {
         };
         let gathered = self.cancel.run_until_cancelled(fleet.gather()).await.transpose();
         let ready = gathered.and_then(|_| match folder {
-            Some(folder) => {
-                harness.record_to(Results::start(folder, &self.scenario, circumstances)?)
-            }
+            Some(folder) => harness.record_to(Results::start(
+                folder,
+                &self.scenario,
+                circumstances,
+                self.capture,
+            )?),
             None => Ok(()),
         });
         if let Err(error) = ready {

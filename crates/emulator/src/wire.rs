@@ -118,8 +118,8 @@ pub(crate) struct Record {
     pub(crate) bytes: u32,
     /// Whether `to` forwards it, and so must wake when it arrives.
     pub(crate) in_transit: bool,
-    /// Empty unless it is captured.
-    pub(crate) payload: Vec<u8>,
+    /// What it carried, if the run is captured.
+    pub(crate) parcel: Option<Box<Parcel>>,
 }
 
 /// From host to host. It travels at once, and waits at the receiver until its time of arrival.
@@ -157,7 +157,7 @@ impl Frame {
             arrival: Some(self.arrival),
             bytes: self.parcel.payload.len() as u32,
             in_transit: self.in_transit(),
-            payload: Vec::new(),
+            parcel: None,
         }
     }
 }

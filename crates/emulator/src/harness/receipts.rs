@@ -17,9 +17,9 @@ pub(super) struct Receipts {
 impl Receipts {
     /// A message counts as lost until its receiver says otherwise.
     pub(super) fn sent(&mut self, record: Record) {
-        let payload = record.payload.clone();
+        let parcel = record.parcel.clone();
         if let Some(open) = self.entry(Record { arrival: None, ..record }) {
-            open.payload = payload;
+            open.parcel = parcel;
         }
     }
 

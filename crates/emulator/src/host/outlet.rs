@@ -105,8 +105,8 @@ impl Outlet {
             let frame =
                 Frame { plane, from, serial, sent: now, arrival: arrival.unwrap_or(now), parcel };
             let captured = self.capture && plane == Plane::X2;
-            let payload = if captured { frame.parcel.payload.clone() } else { Vec::new() };
-            log.push(Record { arrival, payload, ..frame.record(to) });
+            let parcel = captured.then(|| Box::new(frame.parcel.clone()));
+            log.push(Record { arrival, parcel, ..frame.record(to) });
             if arrival.is_some() {
                 (self.post)(to, frame);
             }

@@ -1,6 +1,7 @@
 //! The files of a result folder. Traces stream to disk, and `summary.json` comes last.
 
 mod folder;
+mod pcap;
 mod summary;
 mod tables;
 
@@ -13,9 +14,12 @@ use std::time::Instant;
 use serde::Serialize;
 use twohop_input::Time;
 use twohop_radio::{Layout, Shape};
+use twohop_x2::CaptureFormat;
 
 pub(crate) use self::folder::Folder;
 use self::folder::Stream;
+use self::pcap::Pcap;
+pub(crate) use self::pcap::capture_format;
 pub use self::summary::{EventOutcome, FORMAT, Summary, Verdict};
 use crate::harness::World;
 use crate::wire::{Plane, Record};
@@ -45,6 +49,7 @@ pub(crate) struct Results {
     trace: Stream,
     x2: Stream,
     enb: Stream,
+    pcap: Option<Pcap>,
 }
 
 impl Results {
@@ -52,6 +57,7 @@ impl Results {
         folder: Folder,
         scenario: &Scenario,
         circumstances: Circumstances,
+        capture: Option<CaptureFormat>,
     ) -> Result<Self, Error> {
         // Inputs are copied first, since one may be a result that is about to be replaced.
         let mut copies = BTreeMap::new();
@@ -73,6 +79,7 @@ impl Results {
             trace: table("trace.csv", tables::TRACE_HEADER)?,
             x2: table("x2.csv", tables::MESSAGE_HEADER)?,
             enb: table("enb.csv", tables::MESSAGE_HEADER)?,
+            pcap: capture.map(|format| Pcap::start(&folder, format)).transpose()?,
             write_channel: scenario.output.channel,
             folder,
             circumstances,
@@ -83,7 +90,7 @@ impl Results {
     }
 
     pub(crate) fn captures(&self) -> bool {
-        false
+        self.pcap.is_some()
     }
 
     pub(crate) fn write_scenario(&mut self, mut scenario: Scenario) -> Result<(), Error> {
@@ -110,12 +117,14 @@ impl Results {
             Plane::X2 => &mut self.x2,
             Plane::Enb => &mut self.enb,
         };
-        stream.write(|out| tables::message(out, record))
+        stream.write(|out| tables::message(out, record))?;
+        self.pcap.as_mut().map_or(Ok(()), |pcap| pcap.write(record))
     }
 
     pub(crate) fn flush(&mut self) -> Result<(), Error> {
         let streams = [&mut self.trace, &mut self.x2, &mut self.enb];
-        streams.into_iter().try_for_each(|stream| stream.write(Write::flush))
+        streams.into_iter().try_for_each(|stream| stream.write(Write::flush))?;
+        self.pcap.as_mut().map_or(Ok(()), Pcap::flush)
     }
 
     pub(crate) fn finish(mut self, world: &World, summary: &Summary) -> Result<(), Error> {

@@ -74,11 +74,7 @@ impl Reporter {
 }
 
 fn x2ap_scale(config: &RelayConfig) -> X2apScale {
-    X2apScale {
-        ue_power_w: (config.ue_power_w as f32).next_up(),
-        relay_power_w: (config.relay_power_w as f32).next_up(),
-        noise_w: config.noise_w as f32,
-    }
+    X2apScale::new(config.ue_power_w, config.relay_power_w, config.noise_w)
 }
 
 fn enb_gain(view: &View, peer: usize) -> f32 {

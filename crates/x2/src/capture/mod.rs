@@ -36,64 +36,58 @@ impl CaptureFormat {
     }
 }
 
-/// A pcap file of raw IPv4 packets, one for each report.
+/// Writes a pcap file of raw IPv4 packets, one for each report on each link.
 #[derive(Debug)]
-pub struct Capture<W> {
-    writer: W,
+pub struct Capture {
     format: CaptureFormat,
-    streams: HashMap<(Endpoint, Endpoint), sctp::Stream>,
+    streams: HashMap<[Endpoint; 2], sctp::Stream>,
 }
 
-impl<W: Write> Capture<W> {
-    /// Starts a capture by writing the file's header.
+impl Capture {
+    /// A capture with no packets yet.
+    pub fn new(format: CaptureFormat) -> Self {
+        Self { format, streams: HashMap::new() }
+    }
+
+    /// Writes what comes before the first packet.
     ///
     /// # Errors
     ///
     /// If writing fails.
-    pub fn new(mut writer: W, format: CaptureFormat) -> io::Result<Self> {
+    pub fn write_header(mut out: impl Write) -> io::Result<()> {
         const MAGIC_FOR_MICROSECONDS: u32 = 0xA1B2_C3D4;
         const VERSION_2_4: u32 = 2 | 4 << 16;
         const SNAPSHOT_LENGTH: u32 = 65_535;
         const LINK_TYPE_RAW_IP: u32 = 101;
         let header = [MAGIC_FOR_MICROSECONDS, VERSION_2_4, 0, 0, SNAPSHOT_LENGTH, LINK_TYPE_RAW_IP];
-        writer.write_all(header.map(u32::to_le_bytes).as_flattened())?;
-        Ok(Self { writer, format, streams: HashMap::new() })
+        out.write_all(header.map(u32::to_le_bytes).as_flattened())
     }
 
-    /// Adds a report, stamped with the emulated `time`.
+    /// Writes a report as it crosses `leg` at the emulated `time`, on its way between `ends`.
+    ///
+    /// Both pairs hold the sender, then the receiver. They differ only if an eNB forwards reports.
     ///
     /// # Errors
     ///
     /// If writing fails.
-    pub fn record(
+    pub fn write(
         &mut self,
+        mut out: impl Write,
         time: Time,
-        from: Endpoint,
-        to: Endpoint,
+        leg: [Endpoint; 2],
+        ends: [Endpoint; 2],
         report: &Report,
     ) -> io::Result<()> {
-        let message = x2ap::load_information(number(from), number(to), report, self.format)
+        let message = x2ap::load_information(number(ends[0]), number(ends[1]), report, self.format)
             .map_err(|error| io::Error::other(format!("cannot encode X2AP: {error}")))?;
         let tag = self.streams.len() as u32 + 1;
-        let stream = self
-            .streams
-            .entry((from, to))
-            .or_insert_with(|| sctp::Stream::new(address(from), address(to), tag));
-        let packet = stream.packet(&message);
+        let open = || sctp::Stream::new(address(leg[0]), address(leg[1]), tag);
+        let packet = self.streams.entry(leg).or_insert_with(open).packet(&message);
 
         let (micros, length) = (time.as_micros(), packet.len() as u32);
         let header = [(micros / 1_000_000) as u32, (micros % 1_000_000) as u32, length, length];
-        self.writer.write_all(header.map(u32::to_le_bytes).as_flattened())?;
-        self.writer.write_all(&packet)
-    }
-
-    /// Flushes the writer and hands it back.
-    ///
-    /// # Errors
-    ///
-    /// If writing fails.
-    pub fn finish(mut self) -> io::Result<W> {
-        self.writer.flush().map(|()| self.writer)
+        out.write_all(header.map(u32::to_le_bytes).as_flattened())?;
+        out.write_all(&packet)
     }
 }
 

@@ -159,6 +159,13 @@ pub(crate) struct RbLevels {
 }
 
 impl X2apScale {
+    /// The scale for these budgets and this noise. Budgets are rounded up, so that no level
+    /// understates a power.
+    pub fn new(ue_power_w: f64, relay_power_w: f64, noise_w: f64) -> Self {
+        let [ue_power_w, relay_power_w] = [ue_power_w, relay_power_w].map(|w| (w as f32).next_up());
+        Self { ue_power_w, relay_power_w, noise_w: noise_w as f32 }
+    }
+
     /// The levels of one RB out of `rbs`.
     pub(crate) fn levels(&self, rb: &RbReport, rbs: usize) -> RbLevels {
         let over = |level: f32| u8::from(rb.interference_w > level * self.noise_w);

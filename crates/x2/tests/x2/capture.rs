@@ -46,24 +46,23 @@ fn report(rbs: usize) -> (Report, String) {
 }
 
 fn capture(rbs: usize, from: u32, to: u32, report: &Report) -> Vec<u8> {
-    let mut capture = Capture::new(Vec::new(), CaptureFormat::new(rbs, SCALE).unwrap()).unwrap();
+    let (mut capture, mut packets) =
+        (Capture::new(CaptureFormat::new(rbs, SCALE).unwrap()), Vec::new());
+    let ends = [from, to].map(Endpoint::Relay);
     for micros in [1_500_001, 1_510_001] {
-        capture
-            .record(Time::from_micros(micros), Endpoint::Relay(from), Endpoint::Relay(to), report)
-            .unwrap();
+        capture.write(&mut packets, Time::from_micros(micros), ends, ends, report).unwrap();
     }
-    capture.finish().unwrap()
+    packets
 }
 
 #[test]
 #[ignore = "needs tshark"]
 fn tshark_reads_back_every_field_at_every_width() {
-    const FILE_HEADER_BYTES: usize = 24;
     let (mut pcap, mut expected) = (Vec::new(), Vec::new());
+    Capture::write_header(&mut pcap).unwrap();
     for rbs in 1..=110 {
         let (report, fields) = report(rbs);
-        let bytes = capture(rbs, rbs as u32 - 1, 299, &report);
-        pcap.extend(&bytes[if rbs == 1 { 0 } else { FILE_HEADER_BYTES }..]);
+        pcap.extend(capture(rbs, rbs as u32 - 1, 299, &report));
         expected.extend(["1.500001000", "1.510001000"].map(|time| {
             format!("{time}\t10.0.0.{rbs}\t10.0.1.44\t2\t{rbs:05x}000,0012c000\t{fields}\t1\t1\t1")
         }));

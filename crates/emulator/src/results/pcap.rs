@@ -1,0 +1,46 @@
+//! `x2.pcap`: one X2AP packet for each row of `x2.csv`.
+
+use std::io::{self, Write};
+
+use twohop_input::InputError;
+use twohop_radio::RadioSettings;
+use twohop_x2::{Capture, CaptureFormat, Message, X2apScale, codec};
+
+use super::folder::{Folder, Stream};
+use crate::Error;
+use crate::wire::Record;
+
+pub(crate) fn capture_format(
+    rbs: usize,
+    radio: &RadioSettings,
+) -> Result<CaptureFormat, InputError> {
+    let scale = X2apScale::new(radio.ue_power.watts(), radio.relay_power.watts(), radio.noise_w());
+    CaptureFormat::new(rbs, scale)
+}
+
+pub(super) struct Pcap {
+    capture: Capture,
+    stream: Stream,
+}
+
+impl Pcap {
+    pub(super) fn start(folder: &Folder, format: CaptureFormat) -> Result<Self, Error> {
+        let mut stream = folder.stream("x2.pcap")?;
+        stream.write(|out| Capture::write_header(out))?;
+        Ok(Self { capture: Capture::new(format), stream })
+    }
+
+    pub(super) fn write(&mut self, record: &Record) -> Result<(), Error> {
+        let Some(parcel) = &record.parcel else { return Ok(()) };
+        let leg = [record.from, record.to];
+        let ends = [parcel.origin, parcel.onward.first().copied().unwrap_or(record.to)];
+        self.stream.write(|out| match codec::decode(&parcel.payload).map_err(io::Error::other)? {
+            Message::Report(report) => self.capture.write(out, record.sent, leg, ends, &report),
+            _ => Ok(()),
+        })
+    }
+
+    pub(super) fn flush(&mut self) -> Result<(), Error> {
+        self.stream.write(Write::flush)
+    }
+}

@@ -1,0 +1,5 @@
+//! The built command, end to end.
+#![allow(clippy::unwrap_used)]
+
+mod capture;
+mod sandbox;
