@@ -8,7 +8,7 @@ mod terminal;
 use std::io::{self, IsTerminal, Write};
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 use tracing_subscriber::EnvFilter;
 use twohop_emulator::Role;
 use twohop_input::InputError;
@@ -17,7 +17,8 @@ const EXAMPLES: &str = "\
 Examples:
   twohop run                                 emulate the default network
   twohop run --set x2.loss=30% --seed 7      the same over a lossy X2
-  twohop run my.toml --out results/mine      a scenario of your own
+  twohop init --out my.toml                  write a scenario to edit
+  twohop run my.toml --out results/mine      and run it
   twohop run --processes                     one process for each node
 
 Exit status: 0 done (converged or not), 2 bad input, 1 any other failure.";
@@ -41,12 +42,24 @@ enum Command {
     Merge(commands::merge::Args),
     /// Redraw the report of a run or a sweep, or overlay several runs
     Report(commands::report::Args),
+    /// Write a commented scenario, or any shipped example, to start from
+    Init(commands::init::Args),
+    /// Validate a scenario or a study without running it
+    Check(commands::check::Args),
     /// Lead a run whose eNBs and relays are processes started elsewhere
     Harness(commands::harness::Args),
     /// Join a harness as an eNB
     Enb(commands::node::Args),
     /// Join a harness as a relay
     Relay(commands::node::Args),
+    /// Print the JSON Schema of scenario or study files, for editors
+    Schema(commands::schema::Args),
+    /// Print a shell's completion script
+    Completions(commands::completions::Args),
+    /// Run another command as the owner of a folder
+    #[cfg(target_os = "linux")]
+    #[command(hide = true)]
+    AsOwnerOf(commands::as_owner_of::Args),
 }
 
 fn main() -> ExitCode {
@@ -60,6 +73,12 @@ fn main() -> ExitCode {
         Command::Harness(args) => commands::harness::run(args),
         Command::Enb(args) => commands::node::run(Role::Enb, args),
         Command::Relay(args) => commands::node::run(Role::Relay, args),
+        Command::Init(args) => commands::init::run(args),
+        Command::Check(args) => commands::check::run(args),
+        Command::Schema(args) => commands::schema::run(args),
+        Command::Completions(args) => commands::completions::run(args, Cli::command()),
+        #[cfg(target_os = "linux")]
+        Command::AsOwnerOf(args) => commands::as_owner_of::run(args),
     };
     done.map_or_else(|error| fail(&error), |()| ExitCode::SUCCESS)
 }

@@ -2,4 +2,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod capture;
+mod input;
+mod install;
+mod reference;
 mod sandbox;

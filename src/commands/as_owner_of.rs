@@ -1,0 +1,32 @@
+//! `twohop as-owner-of`, the harness container's entry point.
+//!
+//! Results must belong to the user who ran Compose, whose ID a compose file cannot learn, and an
+//! image built on `scratch` has no shell to look it up with.
+
+use std::ffi::OsString;
+use std::os::unix::fs::MetadataExt;
+use std::os::unix::process::CommandExt;
+use std::path::PathBuf;
+use std::process::Command;
+use std::{env, fs};
+
+use anyhow::Context;
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    folder: PathBuf,
+    #[arg(required = true, trailing_var_arg = true, allow_hyphen_values = true)]
+    command: Vec<OsString>,
+}
+
+pub(crate) fn run(args: Args) -> anyhow::Result<()> {
+    let folder = args.folder.display();
+    let owner = fs::metadata(&args.folder).with_context(|| format!("cannot find {folder}"))?;
+    let mut command = Command::new(env::current_exe()?);
+    // A container that was given a user of its own stays that user.
+    if fs::metadata("/proc/self")?.uid() == 0 {
+        command.uid(owner.uid()).gid(owner.gid());
+    }
+    let error = command.args(args.command).current_dir(&args.folder).exec();
+    Err(error).with_context(|| format!("cannot run as the owner of {folder}"))
+}
