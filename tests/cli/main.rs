@@ -4,5 +4,7 @@
 mod capture;
 mod input;
 mod install;
+mod live;
 mod reference;
 mod sandbox;
+mod sweep;

@@ -48,7 +48,7 @@ class View {
       "time": seconds(time_ms),
       "deadlines": `${deadlines_missed.toLocaleString("en")} deadlines missed`,
       "delivered": rate(delivered_bps),
-      "planned": `of ${rate(planned_bps)} planned`,
+      "planned": `planned: ${rate(planned_bps)}`,
       "served": `${served} of ${ues.length}`,
       "relays-up": `${relays.filter(({ up }) => up).length} of ${relays.length} relays up`,
       "lost": `${(100 * this.meter.loss()).toFixed(0)}%`,

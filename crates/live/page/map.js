@@ -10,7 +10,7 @@ import { pairName } from "./links.js";
  * @typedef {{from: Point, to: Point, path: SVGElement, sent: number, owed: number}} Route
  */
 
-const [WIDTH, HEIGHT, MARGIN] = [480, 400, 20];
+const [WIDTH, HEIGHT, MARGIN] = [480, 356, 16];
 
 /** Larger networks are drawn without their UEs and labels. */
 const MOST_DETAILED = 12;
@@ -42,6 +42,7 @@ export class NetworkMap {
     const [spokes, links, nodes] = [svg("g", { class: "line grid" }), svg("g", {}), svg("g", {})];
     this.reports = svg("g", { class: "reports" });
     this.lastDots = 0;
+    root.classList.toggle("crowded", !detailed);
     root.replaceChildren(spokes, links, this.reports, nodes);
 
     /** @type {Map<string, SVGElement>} */
@@ -115,7 +116,7 @@ export class NetworkMap {
       route.owed += Math.min(1, lost / Math.max(1, sent));
       const isLost = route.owed >= 1;
       route.owed %= 1;
-      fly(this.reports.appendChild(svg("circle", { r: 3.2 })), route, isLost);
+      fly(this.reports.appendChild(svg("circle", { r: 2.6 })), route, isLost);
     });
   }
 }
@@ -135,7 +136,7 @@ function fly(dot, { from, to }, isLost) {
   const ending = isLost
     ? [{ transform: at(0.5, 1), opacity: 1 }, { transform: at(0.5, 3), opacity: 0 }]
     : [{ transform: at(1, 1) }];
-  dot.setAttribute("class", isLost ? "bad lost" : "c4");
+  dot.setAttribute("class", isLost ? "bad lost" : "ink");
   dot.animate([{ transform: at(0, 1) }, ...ending], FLIGHT_MS).onfinish = () => dot.remove();
 }
 

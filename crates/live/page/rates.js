@@ -8,7 +8,7 @@ import { byId, html, svg } from "./dom.js";
  * @typedef {{style: string, bps: (sample: Sample) => number}} Curve
  */
 
-const [LEFT, RIGHT, TOP, BOTTOM] = [34, 464, 8, 178];
+const [LEFT, RIGHT, TOP, BOTTOM] = [38, 464, 8, 152];
 const MOST_SAMPLES = 600;
 const MOST_RELAYS = 8;
 

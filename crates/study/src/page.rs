@@ -14,6 +14,9 @@ pub const STYLESHEET: &str = include_str!("theme.css");
 /// The subfolder that holds each figure's SVG and CSV.
 const FIGURES: &str = "figures";
 
+/// The file in it that lists the figures last drawn.
+const DRAWN: &str = ".drawn";
+
 /// One headline number.
 pub(crate) struct Tile {
     pub(crate) label: &'static str,
@@ -103,10 +106,27 @@ impl Page {
     pub(crate) fn write(self, dir: &Path) -> Result<PathBuf, Error> {
         let folder = dir.join(FIGURES);
         fs::create_dir_all(&folder).map_err(Error::io(&folder))?;
-        self.figures.iter().try_for_each(|figure| figure.save(&folder))?;
+        self.save_figures(&folder)?;
         let path = dir.join("report.html");
         files::write(&path, self.render().into_string())?;
         Ok(path)
+    }
+
+    /// Also removes the figures of an earlier page that this one lacks, but none of the user's.
+    fn save_figures(&self, folder: &Path) -> Result<(), Error> {
+        let names: Vec<_> = self.figures.iter().map(|figure| figure.name.as_str()).collect();
+        let earlier = fs::read_to_string(folder.join(DRAWN)).unwrap_or_default();
+        for entry in fs::read_dir(folder).map_err(Error::io(folder))? {
+            let path = entry.map_err(Error::io(folder))?.path();
+            let stem = path.file_stem().and_then(|stem| stem.to_str()).unwrap_or_default();
+            let is_ours = path.extension().is_some_and(|kind| kind == "svg" || kind == "csv")
+                && earlier.lines().any(|name| name == stem);
+            if is_ours && !names.contains(&stem) {
+                fs::remove_file(&path).map_err(Error::io(&path))?;
+            }
+        }
+        files::write(&folder.join(DRAWN), names.join("\n"))?;
+        self.figures.iter().try_for_each(|figure| figure.save(folder))
     }
 
     fn render(&self) -> Markup {

@@ -65,15 +65,14 @@ impl Axis {
                 Some((low.min(value), high.max(value)))
             })
             .unwrap_or(if self.log { (1.0, 10.0) } else { (0.0, 1.0) });
-        let fitted =
+        let mut ticks =
             if self.log { log_ticks(low, high, ticks) } else { ticks_in(low, high, ticks) };
-        let (mut ticks, [first, last]) = (fitted.clone(), [0, fitted.len() - 1]);
         let (low, high) = if self.tight && low < high {
             let slack = if self.log { low * 1e-9 } else { (high - low) * 1e-9 };
             ticks.retain(|(tick, _)| (low - slack..=high + slack).contains(tick));
             (low, high)
         } else {
-            (fitted[first].0, fitted[last].0)
+            (ticks[0].0, ticks[ticks.len() - 1].0)
         };
         Scale { label, low, high, log: self.log, gridded: true, ticks }
     }
@@ -107,17 +106,23 @@ pub(crate) fn round_step(rough: f64) -> f64 {
 /// At least two round ticks that enclose the range.
 fn ticks_in(low: f64, high: f64, count: f64) -> Vec<(f64, String)> {
     let size = low.abs().max(high.abs());
-    let (low, high) = match high - low > size * 1e-9 {
-        true => (low, high),
-        false if size < f64::MIN_POSITIVE => (0.0, 1.0),
-        false => (low - size / 10.0, high + size / 10.0),
+    // A constant gets room below it only, since it is often a share at 100%.
+    let (low, high) = if size < f64::MIN_POSITIVE {
+        (0.0, 1.0)
+    } else if high - low <= size * 1e-9 {
+        (low - size / 10.0, high)
+    } else {
+        (low, high)
     };
     let step = round_step(high / count - low / count);
     let decimals = (-step.log10().floor()).max(0.0) as usize;
     let (first, last) = ((low / step + 1e-9).floor() as i64, (high / step - 1e-9).ceil() as i64);
-    let label = |tick: f64| match (1e-5..1e6).contains(&step) {
-        true => format!("{tick:.decimals$}").replace('-', "−"),
-        false => format::number(tick),
+    let label = |tick: f64| {
+        if (1e-5..1e6).contains(&step) {
+            format!("{tick:.decimals$}").replace('-', "−")
+        } else {
+            format::number(tick)
+        }
     };
     let ticks = (first..=last.clamp(first + 1, first + 100)).map(|index| index as f64 * step);
     ticks.map(|tick| (tick, label(tick))).collect()

@@ -186,7 +186,12 @@ impl Render for Canvas {
 
 /// A generous guess at a text's width: the font is the reader's.
 pub(super) fn text_width(text: &str) -> f64 {
-    text.chars().count() as f64 * 0.55 * FONT_SIZE
+    let ems = text.chars().map(|c| match c {
+        'f' | 'i' | 'j' | 'l' | 'r' | 't' | ' ' | '.' | ',' | '-' | '/' | '(' | ')' => 0.35,
+        'm' | 'w' | 'M' | 'W' | '%' => 0.92,
+        _ => 0.61,
+    });
+    ems.sum::<f64>() * FONT_SIZE
 }
 
 /// The width of the widest of `texts`.

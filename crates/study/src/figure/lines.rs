@@ -148,7 +148,7 @@ impl Lines {
             let x = frame.x(*x);
             canvas.line([(x, frame.top), (x, frame.bottom)], Stroke::dashed(*colour, 1.0));
             if x >= free_from && x + text_width(label) < canvas.width {
-                canvas.text((x + 4.0, frame.bottom - 10.0), Anchor::Start, *colour, label);
+                canvas.text((x + 4.0, frame.top + 9.0), Anchor::Start, *colour, label);
                 free_from = x + text_width(label) + 4.0;
             }
         }

@@ -67,7 +67,7 @@ pub(super) fn figure(dir: &Path, summary: &Summary) -> Result<Option<Figure>, Er
 impl Chart for Grid {
     fn draw(&self, canvas: &mut Canvas) {
         let rbs = self.blocks.iter().map(|block| block.rb + 1).max().unwrap_or(0);
-        canvas.height = (90.0 + 56.0 * self.relays.len() as f64).min(420.0);
+        canvas.height = (90.0 + 110.0 * self.relays.len() as f64).min(420.0);
         let x = Axis::categories("Resource block", (0..rbs).map(|rb| rb.to_string()).collect());
         let y = Axis::categories("Relay", self.relays.iter().rev().cloned().collect());
         let keys = [("CUE", CUE), ("D2D pair", D2D), ("unused", Colour::GRID)]

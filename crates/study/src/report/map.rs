@@ -83,9 +83,10 @@ pub(super) fn figure(dir: &Path, ues: &[Ue], relays: u64) -> Result<Option<Figur
     if nodes.is_empty() {
         return Ok(None);
     }
-    let mut caption = match detailed {
-        true => "Lines join each UE to its relay.".to_owned(),
-        false => "UEs are left out. Red relays have a UE that is not served.".to_owned(),
+    let mut caption = if detailed {
+        "Lines join each UE to its relay.".to_owned()
+    } else {
+        "UEs are left out. Red relays have a UE that is not served.".to_owned()
     };
     if nodes.len() > MOST_NODES {
         let ((x, y), _) = extent(&nodes);

@@ -60,7 +60,7 @@ impl Summary {
     }
 
     pub(super) fn tiles(&self) -> [Tile; 5] {
-        let planned = format!("of {} planned", format::rate(self.planned_bps));
+        let planned = format!("planned: {}", format::rate(self.planned_bps));
         let served = format!("{} of {}", format::count(self.ues_served), format::count(self.ues));
         let left_out = match self.unserved.as_slice() {
             [] => "every requirement is met".to_owned(),
@@ -88,7 +88,7 @@ impl Summary {
         let (verdict, detail, colour) = match (self.convergence_time_ms, self.verdict.as_str()) {
             (Some(ms), _) => ("Converged", format!("after {}", format::time(ms)), Colour::GOOD),
             (None, "oscillating") => ("Oscillating", "the rate keeps swinging".into(), Colour::BAD),
-            (None, "drifting") => ("Drifting", "the rate is still moving".into(), Colour::WARN),
+            (None, "drifting") => ("Drifting", "moved in the last quarter".into(), Colour::WARN),
             (None, other) => (other, "not converged".into(), Colour::WARN),
         };
         Tile::new("Verdict", verdict.to_owned(), detail).colour(colour)

@@ -38,9 +38,12 @@ fn shortfall(index: &Index, runs: u64) -> Option<String> {
         *missing.entry(Shard::of_run(run, count)).or_default() += 1;
     }
     let total = format!("{} of {}", format::count(missing.values().sum()), format::count(runs));
-    let shards = missing.iter().map(|(shard, &left)| match started.contains(shard) {
-        true => format!("{shard} ({} left)", format::counted(left, "run")),
-        false => format!("{shard} (not started)"),
+    let shards = missing.iter().map(|(shard, &left)| {
+        if started.contains(shard) {
+            format!("{shard} ({} left)", format::counted(left, "run"))
+        } else {
+            format!("{shard} (not started)")
+        }
     });
     let shards = format::list(&Vec::from_iter(shards), 100);
     (!missing.is_empty()).then(|| match count {

@@ -146,8 +146,10 @@ fn slices<'a>(manifest: &'a Manifest, points: &'a [Point]) -> Vec<Slice<'a>> {
     let slices = origins.zip(1..).map(|(first, number)| {
         let labels: Vec<_> = manifest.labels(first).collect();
         let axis = |i: usize| (&factors[i], manifest.stride(i));
-        let held = varied.iter().map(|&i| (factors[i].key.as_str(), labels[i].clone())).collect();
-        let suffix = if varied.is_empty() { String::new() } else { format!("-{number}") };
+        let held: Vec<_> =
+            varied.iter().map(|&i| (factors[i].key.as_str(), labels[i].clone())).collect();
+        let suffix =
+            held.first().map(|(_, value)| format!("-{number}-{value:.20}")).unwrap_or_default();
         Slice { points, first, x: axis(x), lines: lines.map(axis), held, suffix }
     });
     slices.collect()
@@ -206,7 +208,7 @@ impl Slice<'_> {
         let (columns, rows) =
             ((x.key.as_str(), x.values.clone()), (y.key.as_str(), y.values.clone()));
         let cell = |column, row| (metric.of)(self.at(column, row));
-        let map = HeatMap::new(columns, rows, metric.axis(self.points), cell).blank("never");
+        let map = HeatMap::new(columns, rows, Axis::new(metric.label), cell).blank("none");
         Some(Figure::new(&format!("{}-map{}", metric.name, self.suffix), metric.title, &map))
     }
 

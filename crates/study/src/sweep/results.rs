@@ -75,7 +75,7 @@ impl Results {
                 show(point.served_share.scaled(100.0)),
                 show(point.threshold_violations),
                 format!("{} of {drops}", drops - point.not_converged),
-                if median.value.is_finite() { show(median) } else { "never".to_owned() },
+                if median.value.is_finite() { show(median) } else { "none".to_owned() },
             ];
             self.manifest.labels(index).chain(cells).collect()
         });

@@ -86,11 +86,14 @@ fn a_damaged_row_is_named_and_a_missing_file_is_left_out() {
     fs::write(dir.path().join("trace.csv"), trace).unwrap();
     assert_mentions(&refusal(write_report(dir.path())), &["trace.csv, line 2", "soon"]);
 
+    fs::write(dir.path().join("figures/mine.svg"), "mine").unwrap();
     for file in ["trace.csv", "x2.csv"] {
         fs::remove_file(dir.path().join(file)).unwrap();
     }
     let page = fs::read_to_string(write_report(dir.path()).unwrap()).unwrap();
     assert!(page.contains("id=\"map\"") && !page.contains("id=\"network-rate\""));
+    assert!(!dir.path().join("figures/network-rate.svg").exists());
+    assert_eq!(read(&dir, "figures/mine.svg"), "mine");
 }
 
 #[test]

@@ -132,7 +132,7 @@ fn figures_suit_the_number_and_kind_of_varied_keys() {
     );
     assert_mentions(
         &figures(&[loss, seats, protocol].concat()),
-        &["served-1.svg", "served-map-2.csv"],
+        &["served-1-isolated.svg", "served-map-2-pricing.csv"],
     );
 }
 
