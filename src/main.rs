@@ -46,6 +46,10 @@ enum Command {
     Init(commands::init::Args),
     /// Validate a scenario or a study without running it
     Check(commands::check::Args),
+    /// Redo the paper's evaluation, and test its claims
+    Paper(commands::paper::Args),
+    /// Solve single relays' allocation problems, given as JSON
+    Solve(commands::solve::Args),
     /// Lead a run whose eNBs and relays are processes started elsewhere
     Harness(commands::harness::Args),
     /// Join a harness as an eNB
@@ -70,6 +74,8 @@ fn main() -> ExitCode {
         Command::Sweep(args) => commands::sweep::run(args),
         Command::Merge(args) => commands::merge::run(args),
         Command::Report(args) => commands::report::run(args),
+        Command::Paper(args) => commands::paper::run(args),
+        Command::Solve(args) => commands::solve::run(args),
         Command::Harness(args) => commands::harness::run(args),
         Command::Enb(args) => commands::node::run(Role::Enb, args),
         Command::Relay(args) => commands::node::run(Role::Relay, args),

@@ -5,6 +5,8 @@ mod capture;
 mod input;
 mod install;
 mod live;
+mod paper;
 mod reference;
 mod sandbox;
+mod solve;
 mod sweep;

@@ -3,7 +3,7 @@
 //! A [`Study`] varies scenario keys over the same random networks. A [`Sweep`] runs it into a
 //! folder, where it can be interrupted, resumed and split into [`Shard`]s, and [`merge`] turns the
 //! saved runs into tables and a report. [`write_report`] draws the page of any result folder, and
-//! [`write_comparison`] overlays several runs.
+//! [`write_comparison`] overlays several runs. [`Paper`] redoes the paper's evaluation.
 //!
 //! ```
 //! use twohop_input::Document;
@@ -32,6 +32,7 @@ mod files;
 mod format;
 mod keys;
 mod page;
+mod paper;
 mod parallel;
 mod report;
 mod stats;
@@ -39,5 +40,6 @@ mod sweep;
 
 pub use crate::error::Error;
 pub use crate::page::STYLESHEET;
+pub use crate::paper::{Evaluation, Paper};
 pub use crate::report::{write_comparison, write_report};
 pub use crate::sweep::{MAX_POINTS, MAX_RUNS, Results, Shard, Study, Sweep, Tally, merge};

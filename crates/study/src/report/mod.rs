@@ -15,6 +15,7 @@ use std::path::{Path, PathBuf};
 pub use self::overlay::write_comparison;
 use self::summary::Summary;
 use crate::Error;
+use crate::paper::{self, Evaluation};
 use crate::sweep::{MANIFEST, Results, merge};
 
 /// A network with more relays than this is summarised instead of drawn relay by relay.
@@ -22,9 +23,13 @@ const MOST_RELAYS: usize = 9;
 
 /// Draws `report.html` and `figures/` from the files in `dir`, and returns the page's path.
 ///
-/// The folder may hold a run or a sweep. Large files are streamed, so neither the memory used nor
+/// The folder may hold a run, a sweep or the paper's evaluation.
+/// Large files are streamed, so neither the memory used nor
 /// the page grows with a run's length.
 pub fn write_report(dir: &Path) -> Result<PathBuf, Error> {
+    if dir.join(paper::MANIFEST).exists() {
+        return Ok(Evaluation::write(dir)?.report().to_owned());
+    }
     if dir.join(MANIFEST).exists() {
         let merged = dir.join("runs.csv").exists();
         let results = if merged { Results::write(dir) } else { merge(dir) };

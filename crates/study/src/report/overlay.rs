@@ -34,7 +34,8 @@ pub fn write_comparison(dirs: &[impl AsRef<Path>], out: &Path) -> Result<PathBuf
         let cause = format!("at most {MOST_RUNS} runs can be overlaid; for more, use a sweep");
         return Err(InputError::new(cause).into());
     }
-    if ["summary.json", MANIFEST].iter().any(|file| out.join(file).exists()) {
+    if ["summary.json", MANIFEST, crate::paper::MANIFEST].iter().any(|file| out.join(file).exists())
+    {
         return Err(Error::input(out, "this folder holds results, whose report would be lost"));
     }
     let runs = dirs.iter().zip(names(&dirs)).map(|(dir, name)| Run::read(dir, name));
