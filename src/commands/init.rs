@@ -68,8 +68,11 @@ struct Example {
 }
 
 impl Example {
-    /// The first sentence of the opening comment.
+    /// A study's title, or the first sentence of the opening comment.
     fn summary(&self) -> String {
+        if let Some(title) = self.text.lines().find_map(|line| line.strip_prefix("title = ")) {
+            return title.trim_matches('"').to_owned();
+        }
         let comment: Vec<_> = self.text.lines().map_while(|line| line.strip_prefix("# ")).collect();
         let comment = comment.join(" ");
         comment.split_inclusive(". ").next().unwrap_or_default().trim_end().to_owned()

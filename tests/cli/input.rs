@@ -143,7 +143,9 @@ fn every_table_may_come_from_a_spreadsheet() {
 }
 
 #[test]
-fn a_channel_file_may_count_its_rbs_from_one() {
+fn a_channel_files_columns_may_count_from_one_or_come_in_any_order() {
+    let reversed = |line: &str| line.rsplit(',').collect::<Vec<_>>().join(",") + ",note\n";
+    assert_same("gains.csv", GAINS, [GAINS.lines().map(reversed).collect::<String>()]);
     assert_same("gains.csv", GAINS, [GAINS.replace("rb0,rb1", "RB 1,RB 2")]);
 }
 
@@ -246,15 +248,15 @@ fn faults_in_a_channel_file() {
         "gains.csv",
         GAINS,
         &[
-            (",-95.02", "", "line 2: this row has 3 cells, but the header has 4"),
+            (",-95.02", "", "line 2: the header has 4 cells, but this row has 3"),
             ("-95.02", "-95,02", "separate the cells by semicolons"),
             ("-95.02", "NaN", "line 2: `NaN` in column `rb1` is not a number"),
-            ("-95.02", "inf", "line 2: rb1: inf is not a gain"),
+            ("-95.02", "inf", "line 2: inf is not a gain"),
             ("r0.c0,r1", "R0.C0,r0", "line 6: the link r0.c0,r0 is given twice"),
             ("r0.c0,r1", "r1,r1", "line 6: r1 has no link to itself"),
             ("r0.c0,r1", "ue7,r1", "line 6: \"ue7\" is not the name of a node"),
             ("r0,enb0,-79.55,-81.1\n", "", "the own link r0,enb0 has no row"),
-            ("rb1", "rb2", "line 1: the header has \"rb2\" where rb1 belongs"),
+            ("rb1", "rb2", "line 1: the header has no rb1"),
             ("from,to,rb0,rb1\n", "", "no header row"),
             (GAINS, "from,to,rb0\n", "there is no link"),
             (GAINS, "from,to,rb0\nr0.c0,r0,88\nr0,enb0,79\n", "look like path losses"),

@@ -106,7 +106,7 @@ impl Table {
         if let Some(name) = header.repeated_name() {
             return Err(table.error(format!("the column {} is given twice", quoted(name))));
         }
-        for (at, line) in lines.filter(|(_, line)| !line.trim_start().starts_with('#')) {
+        for (at, line) in lines.filter(|(_, line)| !is_comment(line)) {
             table.push_row(&header, at, line)?;
         }
         table.decimal_mark = table.find_decimal_mark(header.delimiter);
@@ -122,7 +122,7 @@ impl Table {
         let width = header.names.len();
         if cells.len() < width || used > width {
             let found = if used > width { used } else { cells.len() };
-            let mut cause = format!("this row has {found} cells, but the header has {width}");
+            let mut cause = format!("the header has {width} cells, but this row has {found}");
             if used > width && header.delimiter == ',' {
                 cause += "; with decimal commas, separate the cells by semicolons";
             }
@@ -279,6 +279,14 @@ impl Header {
 
 fn numbered_lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     (1..).zip(text.lines()).filter(|(_, line)| !line.trim().is_empty())
+}
+
+/// A spreadsheet's error values also start with `#`, and their rows must not vanish.
+fn is_comment(line: &str) -> bool {
+    const ERROR_VALUES: [&str; 8] =
+        ["DIV/0!", "N/A", "NAME?", "NULL!", "NUM!", "REF!", "VALUE!", "SPILL!"];
+    let rest = line.trim_start().strip_prefix('#');
+    rest.is_some_and(|rest| !ERROR_VALUES.iter().any(|error| rest.starts_with(error)))
 }
 
 /// `Delay (ms)` is `delay_ms`.

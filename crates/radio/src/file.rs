@@ -1,5 +1,6 @@
 //! Channel files: one row per link, and one gain per RB.
 
+use std::cmp::Ordering;
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{self, Write};
 use std::path::Path;
@@ -19,7 +20,7 @@ pub(crate) fn read(path: &Path, unit: GainUnit, donors: &[u32]) -> Result<Channe
     let in_file = |error: InputError| error.at(path.display().to_string());
     let table = Table::read(path, &["from", "to"])
         .map_err(|error| error.example(format!("from,to,rb0,rb1\n{ROW_EXAMPLE}")))?;
-    let rbs = count_rbs(&table.columns()[2..]).map_err(|error| error.at(table.place()))?;
+    let columns = rb_columns(table.columns()).map_err(|error| error.at(table.place()))?;
 
     let mut links = Links::new();
     for row in table.rows() {
@@ -27,7 +28,8 @@ pub(crate) fn read(path: &Path, unit: GainUnit, donors: &[u32]) -> Result<Channe
         if from == to {
             return Err(row.error(format!("{from} has no link to itself")).example(ROW_EXAMPLE));
         }
-        let gains = (0..rbs).map(|rb| gain(&row, rb, unit)).collect::<Result<_, _>>()?;
+        let gains =
+            columns.iter().map(|&column| gain(&row, column, unit)).collect::<Result<_, _>>()?;
         if links.insert((from, to), gains).is_some() {
             let cause = format!("the link {from},{to} is given twice; keep one row for each link");
             return Err(row.error(cause));
@@ -39,7 +41,7 @@ pub(crate) fn read(path: &Path, unit: GainUnit, donors: &[u32]) -> Result<Channe
     if unit == GainUnit::Auto {
         check_decibels(&links).map_err(in_file)?;
     }
-    assemble(&links, rbs, donors).map_err(in_file)
+    assemble(&links, columns.len(), donors).map_err(in_file)
 }
 
 pub(crate) fn node(row: &Row<'_>, column: usize) -> Result<Node, InputError> {
@@ -50,28 +52,40 @@ pub(crate) fn node(row: &Row<'_>, column: usize) -> Result<Node, InputError> {
     })
 }
 
-/// The columns are `rb0`, `rb1` and so on, or count from `rb1` as MATLAB does.
-fn count_rbs(columns: &[String]) -> Result<usize, InputError> {
-    let refuse = |cause| Err(InputError::new(cause).example("from,to,rb0,rb1"));
-    let number =
-        |column: &str| column.strip_prefix("rb")?.trim_start_matches('_').parse::<usize>().ok();
-    let Some(first) = columns.first() else { return refuse("the header names no RB".into()) };
-    let first = usize::from(number(first) == Some(1));
-    match (first..).zip(columns).find(|&(rb, column)| number(column) != Some(rb)) {
-        Some((rb, column)) => refuse(format!("the header has {column:?} where rb{rb} belongs")),
-        None => {
-            limits::check(columns.len(), limits::RESOURCE_BLOCKS, "RBs").map(|()| columns.len())
-        }
+/// The column of each RB. Their names count from `rb0`, or from `rb1` as MATLAB does.
+fn rb_columns(columns: &[String]) -> Result<Vec<usize>, InputError> {
+    let refuse = |cause| InputError::new(cause).example("from,to,rb0,rb1");
+    let mut numbered = Vec::new();
+    // A name without a digit is a note. One with a digit may be a misspelt RB.
+    for (column, name) in
+        columns.iter().enumerate().filter(|(_, name)| name.contains(char::is_numeric))
+    {
+        let number =
+            name.strip_prefix("rb").and_then(|rb| rb.trim_start_matches('_').parse::<usize>().ok());
+        numbered.push((
+            number.ok_or_else(|| refuse(format!("the column {name:?} is not an RB")))?,
+            column,
+        ));
     }
+    limits::check(numbered.len(), limits::RESOURCE_BLOCKS, "RBs")?;
+    numbered.sort_unstable();
+    let &(first, _) = numbered.first().ok_or_else(|| refuse("the header names no RB".into()))?;
+    let expected = usize::from(first == 1)..;
+    let checked = expected.zip(numbered).map(|(rb, (number, column))| match number.cmp(&rb) {
+        Ordering::Equal => Ok(column),
+        Ordering::Less => Err(refuse(format!("the header has rb{number} twice"))),
+        Ordering::Greater => Err(refuse(format!("the header has no rb{rb}"))),
+    });
+    checked.collect()
 }
 
-fn gain(row: &Row<'_>, rb: usize, unit: GainUnit) -> Result<f64, InputError> {
-    let value = row.number(2 + rb).map_err(|error| error.example(ROW_EXAMPLE))?;
+fn gain(row: &Row<'_>, column: usize, unit: GainUnit) -> Result<f64, InputError> {
+    let value = row.number(column).map_err(|error| error.example(ROW_EXAMPLE))?;
     let gain = if unit == GainUnit::Linear { value } else { 10f64.powf(value / 10.0) };
     if !(0.0..=MAX_GAIN).contains(&gain) {
         let cause = match unit {
-            GainUnit::Linear => format!("rb{rb}: {value} is not a linear gain from 0 to 1e20"),
-            _ => format!("rb{rb}: {value} is not a gain from -inf to 200 dB"),
+            GainUnit::Linear => format!("{value} is not a linear gain from 0 to 1e20"),
+            _ => format!("{value} is not a gain from -inf to 200 dB"),
         };
         return Err(row.error(cause).example(ROW_EXAMPLE));
     }

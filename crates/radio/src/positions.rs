@@ -13,7 +13,9 @@ pub(crate) fn read(path: &Path, settings: &NetworkSettings) -> Result<(Shape, La
     let mut places = BTreeMap::new();
     for row in Table::read(path, &COLUMNS)?.rows() {
         let node = crate::file::node(&row, 0)?;
-        let place = Point { x: row.number(1)?, y: row.number(2)? };
+        let coordinate =
+            |column| row.number(column).map_err(|error| error.example("r0,108.3,62.5"));
+        let place = Point { x: coordinate(1)?, y: coordinate(2)? };
         if place.x.abs().max(place.y.abs()) > 1e8 {
             return Err(row.error("a coordinate is off the map").example("r0,108.3,62.5"));
         }

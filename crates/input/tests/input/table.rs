@@ -64,7 +64,7 @@ fn faults_name_the_line_and_the_cause() {
     assert_refused(read("from,to,rb0,RB0"), "line 1: the column `rb0` is given twice");
     assert_refused(
         read(format!("{CLEAN}\nr1,enb0,-3")),
-        "line 5: this row has 3 cells, but the header has 4",
+        "line 5: the header has 4 cells, but this row has 3",
     );
     assert_refused(read(CLEAN.replace("88.41", "88,41")), "separate the cells by semicolons");
     assert_refused(read(CLEAN.replace("-81", "")), "line 3: column `rb1` is empty");
@@ -73,6 +73,7 @@ fn faults_name_the_line_and_the_cause() {
     assert_refused(read(CLEAN.replace("-81", "\"1,234\"")), "decimals or thousands");
     assert_refused(read("from;to;rb0;rb1\na;b;1,5;1.234"), "the point may mark thousands");
     assert_refused(read(b"\x93NUMPY\x01\x00"), "a NumPy array");
+    assert_refused(read("rb0,rb1,from,to\n#DIV/0!,1,a,b"), "line 2: `#DIV/0!`");
     assert_refused(read(b"PK\x03\x04"), "Excel workbook");
     assert_refused(Table::read("missing.csv", &[]), "missing.csv: there is no such file");
     assert_refused(Table::read(".", &[]), "a folder");

@@ -28,7 +28,9 @@ pub(super) struct Trace {
 
 impl Trace {
     pub(super) fn read(path: &Path, start: TraceStart) -> Result<Self, InputError> {
-        Self::from_table(&find_table(path)?, start).map_err(|error| error.example(EXAMPLE))
+        find_table(path)
+            .and_then(|table| Self::from_table(&table, start))
+            .map_err(|error| error.example(EXAMPLE))
     }
 
     fn from_table(table: &Table, start: TraceStart) -> Result<Self, InputError> {
@@ -73,7 +75,7 @@ fn find_table(path: &Path) -> Result<Table, InputError> {
         Some(column) => Table::parse(name, &text, &[column]),
         None => {
             let cause = "found no header row with a column `delay_ms`, `delay_us` or `delay_s`";
-            Err(InputError::new(cause).at(name).example(EXAMPLE))
+            Err(InputError::new(cause).at(name))
         }
     }
 }
