@@ -25,12 +25,19 @@ const FILES: [&str; 12] = [
     "x2.pcap",
 ];
 
+/// The marks of a sweep and of the paper's evaluation, whose report a run must never replace.
+const OTHER_KINDS: [&str; 2] = ["sweep.json", "paper.json"];
+
 pub(crate) struct Folder(PathBuf);
 
 impl Folder {
     /// Makes sure that the folder exists, can be written, and holds nothing that would be lost.
     pub(crate) fn claim(path: &Path, overwrite: bool) -> Result<Self, InputError> {
         let refuse = |cause: String| InputError::new(cause).at(path.display().to_string());
+        if let Some(name) = OTHER_KINDS.iter().find(|name| path.join(name).exists()) {
+            return Err(refuse(format!("the folder holds results of another kind ({name})"))
+                .example("--out another-folder"));
+        }
         if !overwrite && let Some(name) = FILES.iter().find(|name| path.join(name).exists()) {
             return Err(refuse(format!(
                 "the folder already holds {name}, which a run would replace"
