@@ -115,13 +115,13 @@ impl Channel {
         let (itself, noise_w) = (Node::Relay(shape.id), radio.noise_w());
         let mut rates = vec![0.0; shape.ues()];
         for (rb, ue, on) in allocation.in_use(relay) {
-            let nats = |from, to, power_w: f64| {
-                let unwanted_w = interference.at(&self.shape, to, rb) + noise_w;
-                (power_w * self.gain(from, to, rb) / unwanted_w).ln_1p()
+            let nats = |at, signal_w: f64| {
+                (signal_w / (interference.at(&self.shape, at, rb) + noise_w)).ln_1p()
             };
+            let [h1, h2] = self.own[relay][ue * self.shape.rbs() + rb];
             let share = if ue < shape.cues { slot_share } else { 1.0 };
-            let hop1 = nats(shape.source(ue), itself, on.ue_power_w);
-            let hop2 = share * nats(itself, shape.destination(ue), on.relay_power_w);
+            let hop1 = nats(itself, on.ue_power_w * h1);
+            let hop2 = share * nats(shape.destination(ue), on.relay_power_w * h2);
             rates[ue] += radio.rb_bandwidth.hertz() / 2.0 * hop1.min(hop2) / LN_2;
         }
         rates

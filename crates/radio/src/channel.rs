@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::propagation::normal;
-use crate::{Key, Node, Shape};
+use crate::{Key, Node, RelayShape, Shape};
 
 /// The gain from one transmitter to one receiver on one RB.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,9 +27,32 @@ pub struct Channel {
     /// At `[rb][receiver]`, the sum of the gains too weak to be kept, with one transmitter per
     /// relay. Empty if all are kept.
     pub(crate) pooled: Vec<Vec<f64>>,
+    /// At `[relay][ue * rbs + rb]`, a copy of h₁ and h₂: searching for them at every sample is slow.
+    pub(crate) own: Vec<Vec<[f64; 2]>>,
 }
 
 impl Channel {
+    pub(crate) fn new(shape: Shape, outgoing: Vec<Outgoing>, pooled: Vec<Vec<f64>>) -> Self {
+        let mut channel = Self { shape, outgoing, pooled, own: Vec::new() };
+        channel.own = channel.own_gains();
+        channel
+    }
+
+    fn own_gains(&self) -> Vec<Vec<[f64; 2]>> {
+        let rbs = self.shape.rbs();
+        let of_relay = |relay: &RelayShape| {
+            let itself = Node::Relay(relay.id);
+            let hops = |ue, rb| {
+                [
+                    self.gain(relay.source(ue), itself, rb),
+                    self.gain(itself, relay.destination(ue), rb),
+                ]
+            };
+            (0..relay.ues() * rbs).map(|index| hops(index / rbs, index % rbs)).collect()
+        };
+        self.shape.relays().par_iter().map(of_relay).collect()
+    }
+
     /// The network's nodes.
     pub fn shape(&self) -> &Shape {
         &self.shape
@@ -81,6 +104,7 @@ impl Channel {
                 coupling.gain = real * real + imaginary * imaginary;
             }
         });
+        self.own = self.own_gains();
     }
 
     #[inline]

@@ -53,7 +53,7 @@ pub(crate) fn channel(
     };
     let pooled = if pools { (0..rbs).map(pooled_on).collect() } else { Vec::new() };
     let outgoing = batches.into_iter().flat_map(|(outgoing, _)| outgoing).collect();
-    Channel { shape, outgoing, pooled }
+    Channel::new(shape, outgoing, pooled)
 }
 
 struct Drawer<'a> {
@@ -72,17 +72,17 @@ impl Drawer<'_> {
         let pilots = relays.iter().step_by(relays.len().div_ceil(PILOTS));
         let kept = pilots.len() * rbs * couplings;
         let mut gains_db: Vec<f64> = pilots
-            .flat_map(|relay| self.paths(relay.source(0)))
+            .flat_map(|relay| self.paths(relay, relay.source(0)))
             .flat_map(|(_, path)| self.propagation.shadowed_db(path).take(rbs))
             .collect();
         *gains_db.select_nth_unstable_by(kept, |a, b| b.total_cmp(a)).1
     }
 
-    fn paths(&self, from: Node) -> impl Iterator<Item = (usize, Path)> {
-        let origin = self.layout.0[&from];
+    fn paths(&self, relay: &RelayShape, from: Node) -> impl Iterator<Item = (usize, Path)> {
+        let (origin, donor) = (self.layout.0[&from], Node::Enb(relay.enb));
         self.shape.audience(from).map(move |receiver| {
             let (to, place) = (self.shape.receivers()[receiver], self.places[receiver]);
-            (receiver, self.propagation.path(from, to, origin.distance(place)))
+            (receiver, self.propagation.path(from, to, donor, origin.distance(place)))
         })
     }
 
@@ -94,7 +94,7 @@ impl Drawer<'_> {
         for from in relay.transmitters() {
             // One of a relay's UEs at a time uses an RB.
             let turn = if from == Node::Relay(relay.id) { 1.0 } else { 1.0 / relay.ues() as f64 };
-            for (receiver, path) in self.paths(from) {
+            for (receiver, path) in self.paths(relay, from) {
                 let to = self.shape.receivers()[receiver];
                 let own = to.relay() == from.relay() || to == Node::Enb(relay.enb);
                 let floor_db = if own { f64::NEG_INFINITY } else { self.floor_db };

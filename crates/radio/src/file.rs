@@ -137,7 +137,7 @@ fn assemble(links: &Links, rbs: usize, donors: &[u32]) -> Result<Channel, InputE
             list.push(Coupling { receiver: receiver as u32, mean: gain as f32, gain });
         }
     }
-    Ok(Channel { shape, outgoing, pooled: Vec::new() })
+    Ok(Channel::new(shape, outgoing, Vec::new()))
 }
 
 fn find_donor(links: &Links, relay: u32, relays: usize, enbs: usize) -> Result<u32, InputError> {

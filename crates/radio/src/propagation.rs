@@ -11,6 +11,10 @@ use crate::{Key, Node, RadioSettings, Stream};
 
 /// The formulas are not meant for the near field.
 const MIN_DISTANCE_KM: f64 = 0.001;
+/// Site planning as in TR 36.814: a relay takes the best of a few sites as seen from its own eNB,
+/// and gains a little even if none has line of sight.
+const CANDIDATE_SITES: i32 = 3;
+const SITE_PLANNING_DB: f64 = 5.0;
 
 /// The law of path loss on links with a relay at one end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -119,21 +123,25 @@ impl Propagation {
         self.shadowed_db(path).enumerate().map(move |(rb, db)| linear(db) * self.fading(path, rb))
     }
 
+    /// A link with a relay at one end. `donor` is the eNB of the transmitter's cell.
     #[inline]
-    pub(crate) fn path(&self, from: Node, to: Node, metres: f64) -> Path {
+    pub(crate) fn path(&self, from: Node, to: Node, donor: Node, metres: f64) -> Path {
         let (key, km) = (link_key(from, to), (metres / 1e3).max(MIN_DISTANCE_KM));
         let backhaul = matches!(to, Node::Enb(_));
+        let planned = to == donor && self.path_loss == PathLoss::ByDistance;
         let sight = match self.path_loss {
             PathLoss::Auto | PathLoss::Paper => true,
             PathLoss::Nlos => false,
             PathLoss::ByDistance if backhaul => {
-                self.happens(key, street_sight_probability(km, 0.072))
+                let sites = if planned { CANDIDATE_SITES } else { 1 };
+                self.happens(key, 1.0 - (1.0 - street_sight_probability(km, 0.072)).powi(sites))
             }
             // Beyond 1 km the probability is below 10⁻¹³, and most links are that long.
             PathLoss::ByDistance => km < 1.0 && self.happens(key, access_sight_probability(km)),
         };
         let (loss_db, shadowing_db) = if backhaul {
-            (backhaul_loss_db(km, sight), self.backhaul_shadowing_db)
+            let bonus_db = if planned && !sight { SITE_PLANNING_DB } else { 0.0 };
+            (backhaul_loss_db(km, sight) - bonus_db, self.backhaul_shadowing_db)
         } else {
             (access_loss_db(km, sight), self.access_shadowing_db)
         };

@@ -66,9 +66,10 @@ fn line_of_sight_is_as_likely_as_3gpp_says() {
     let mut radio = RadioSettings::default();
     radio.path_loss = PathLoss::ByDistance;
     let (mean, _) = mean_and_deviation(&losses(&radio, Node::Relay(0), Node::Enb(0)));
-    let (los, nlos) = (79.48 + 2.51, 92.42 + 2.51);
+    // One site has a chance of 0.295, and a relay is at the best of three or else gains 5 dB.
+    let (los, nlos) = (79.48 + 2.51, 92.42 - 5.0 + 2.51);
     let share = (nlos - mean) / (nlos - los);
-    assert!((share - 0.295).abs() < 0.06, "{share}");
+    assert!((share - 0.65).abs() < 0.06, "{share}");
 }
 
 #[test]
