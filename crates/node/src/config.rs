@@ -9,6 +9,7 @@ use twohop_x2::{Endpoint, Message};
 
 /// What a relay is told once, at its start. The default is a lone relay with the paper's figures.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct RelayConfig {
     /// The relay's number.
     pub id: u32,
@@ -76,6 +77,7 @@ impl RelayConfig {
 
 /// An X2 neighbour.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Peer {
     /// Its number.
     pub id: u32,
@@ -89,6 +91,7 @@ pub struct Peer {
 
 /// A relay's estimates of the links that have an end in its own cell.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Estimates {
     /// From each UE to the relay (h₁), by UE and RB.
     pub gain_hop1: Vec<f64>,
@@ -104,6 +107,7 @@ pub struct Estimates {
 
 /// The estimated cross links between a relay's cell and one peer's.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct PeerGains {
     /// From the relay's UEs to the peer, by UE and RB.
     pub ue_to_peer: Vec<f64>,
@@ -120,6 +124,7 @@ pub struct PeerGains {
 /// Interference measured on the air, without noise: all of it if the relay is set to measure,
 /// otherwise only what relays that are not its peers cause.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Measurement {
     /// At the relay, by RB.
     pub hop1_w: Vec<f64>,
@@ -157,6 +162,7 @@ impl Transmission {
 
 /// What a relay is doing, and what it expects of it.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct Status {
     /// What is on the air, by RB.
     pub rbs: Vec<Transmission>,

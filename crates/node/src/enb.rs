@@ -21,6 +21,7 @@ const HYSTERESIS: f64 = 1.2;
 
 /// What an eNB is told once, at its start.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct EnbConfig {
     /// The eNB's number.
     pub id: u32,

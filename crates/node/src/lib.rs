@@ -9,14 +9,10 @@
 //! use twohop_node::{AllocationSettings, Estimates, Relay, RelayConfig, ReportSettings};
 //!
 //! // One CUE on one RB, with no neighbours.
-//! let config = RelayConfig { rbs: 1, cues: 1, pairs: 0, ..RelayConfig::default() };
-//! let estimates = Estimates {
-//!     gain_hop1: vec![1e-9],
-//!     gain_hop2: vec![1e-8],
-//!     reference_hop1: vec![0.0],
-//!     reference_hop2: vec![0.0],
-//!     peers: Vec::new(),
-//! };
+//! let mut config = RelayConfig::default();
+//! (config.rbs, config.cues, config.pairs) = (1, 1, 0);
+//! let mut estimates = Estimates::blank(&config);
+//! (estimates.gain_hop1[0], estimates.gain_hop2[0]) = (1e-9, 1e-8);
 //! let (allocation, reports) = (AllocationSettings::default(), ReportSettings::default());
 //! let mut relay = Relay::new(config, &allocation, &reports, None, estimates, Time::ZERO);
 //!

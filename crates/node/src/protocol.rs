@@ -14,7 +14,7 @@ use self::response::Response;
 use crate::{AllocationSettings, ProtocolKind, RelayConfig, SolverKind, Transmission, View};
 
 /// The damping of `pricing` unless the settings give one.
-const PRICING_DAMPING: f64 = 0.2;
+const PRICING_DAMPING: f64 = 0.1;
 
 /// One relay's way of choosing its RBs and powers.
 ///

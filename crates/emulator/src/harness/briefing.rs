@@ -60,42 +60,44 @@ impl Harness {
         let RelayShape { id, enb, cues, pairs, .. } = self.relay_shapes()[relay];
         let peer = |&id: &u32| {
             let RelayShape { enb, cues, pairs, .. } = self.relay_shapes()[id as usize];
-            Peer { id, enb, cues, pairs }
+            let mut peer = Peer::default();
+            (peer.id, peer.enb, peer.cues, peer.pairs) = (id, enb, cues, pairs);
+            peer
         };
         let (radio, qos) = (&self.scenario.radio, &self.scenario.qos);
-        RelayConfig {
-            id,
-            enb,
-            seed: Key::new(self.scenario.seed, "relay").with(id.into()).seed(),
-            rbs: self.world.channel().shape().rbs(),
-            cues,
-            pairs,
-            peers: self.peers[relay].iter().map(peer).collect(),
-            rb_bandwidth_hz: radio.rb_bandwidth.hertz(),
-            noise_w: radio.noise_w(),
-            ue_power_w: radio.ue_power.watts(),
-            relay_power_w: radio.relay_power.watts(),
-            threshold_w: radio.interference_threshold.watts(),
-            cue_rate_bps: qos.cue.bps(),
-            d2d_rate_bps: qos.d2d.bps(),
-            slot_share: match self.scenario.enb.scheduler {
-                Scheduler::Unshared => 1.0,
-                _ => 1.0 / self.cells[enb as usize].len() as f64,
-            },
-            has_strangers: self.has_strangers(relay),
-        }
+        let mut config = RelayConfig::default();
+        config.id = id;
+        config.enb = enb;
+        config.seed = Key::new(self.scenario.seed, "relay").with(id.into()).seed();
+        config.rbs = self.world.channel().shape().rbs();
+        config.cues = cues;
+        config.pairs = pairs;
+        config.peers = self.peers[relay].iter().map(peer).collect();
+        config.rb_bandwidth_hz = radio.rb_bandwidth.hertz();
+        config.noise_w = radio.noise_w();
+        config.ue_power_w = radio.ue_power.watts();
+        config.relay_power_w = radio.relay_power.watts();
+        config.threshold_w = radio.interference_threshold.watts();
+        config.cue_rate_bps = qos.cue.bps();
+        config.d2d_rate_bps = qos.d2d.bps();
+        config.slot_share = match self.scenario.enb.scheduler {
+            Scheduler::Unshared => 1.0,
+            _ => 1.0 / self.cells[enb as usize].len() as f64,
+        };
+        config.has_strangers = self.has_strangers(relay);
+        config
     }
 
     fn enb_config(&self, id: u32) -> EnbConfig {
         let usual_timeout: Time =
             self.scenario.allocation.period * SILENT_PERIODS + self.backhaul.enb_delay();
-        EnbConfig {
-            id,
-            relays: self.cells[id as usize].clone(),
-            scheduler: self.scenario.enb.scheduler,
-            period: self.scenario.enb.period,
-            relay_timeout: self.scenario.enb.relay_timeout.unwrap_or(usual_timeout),
-        }
+        let mut config = EnbConfig::default();
+        config.id = id;
+        config.relays = self.cells[id as usize].clone();
+        config.scheduler = self.scenario.enb.scheduler;
+        config.period = self.scenario.enb.period;
+        config.relay_timeout = self.scenario.enb.relay_timeout.unwrap_or(usual_timeout);
+        config
     }
 
     pub(super) fn estimates(&self, relay: usize) -> Box<Estimates> {

@@ -49,27 +49,27 @@ impl Estimator {
         let sources = |of: RelayShape| (0..of.ues()).map(move |ue| of.source(ue));
         let of_peer = |&id: &u32| {
             let (peer, it) = (channel.shape().relays()[id as usize], Node::Relay(id));
-            PeerGains {
-                ue_to_peer: table(&mut sources(*relay).map(|ue| (ue, it))),
-                relay_to_peer_rx: table(&mut peer.pair_receivers().map(|rx| (me, rx))),
-                relay_to_peer_enb: table(&mut [(me, Node::Enb(peer.enb))].into_iter()),
-                peer_ue_to_relay: table(&mut sources(peer).map(|ue| (ue, me))),
-                peer_to_rx: table(&mut relay.pair_receivers().map(|rx| (it, rx))),
-            }
+            let mut gains = PeerGains::default();
+            gains.ue_to_peer = table(&mut sources(*relay).map(|ue| (ue, it)));
+            gains.relay_to_peer_rx = table(&mut peer.pair_receivers().map(|rx| (me, rx)));
+            gains.relay_to_peer_enb = table(&mut [(me, Node::Enb(peer.enb))].into_iter());
+            gains.peer_ue_to_relay = table(&mut sources(peer).map(|ue| (ue, me)));
+            gains.peer_to_rx = table(&mut relay.pair_receivers().map(|rx| (it, rx)));
+            gains
         };
-        Estimates {
-            gain_hop1: table(&mut sources(*relay).map(|ue| (ue, me))),
-            gain_hop2: table(&mut (0..relay.ues()).map(|ue| (me, relay.destination(ue)))),
-            reference_hop1: sources(*relay).flat_map(largest).collect(),
-            reference_hop2: largest(me).collect(),
-            peers: peers.iter().map(of_peer).collect(),
-        }
+        let mut estimates = Estimates::default();
+        estimates.gain_hop1 = table(&mut sources(*relay).map(|ue| (ue, me)));
+        estimates.gain_hop2 = table(&mut (0..relay.ues()).map(|ue| (me, relay.destination(ue))));
+        estimates.reference_hop1 = sources(*relay).flat_map(largest).collect();
+        estimates.reference_hop2 = largest(me).collect();
+        estimates.peers = peers.iter().map(of_peer).collect();
+        estimates
     }
 
     /// Turns true interference into measured interference.
     pub(super) fn blur(&self, relay: u32, measurement: &mut Measurement) {
         let mut stream = self.key.with(Node::Relay(relay).key()).stream();
-        let Measurement { hop1_w, enb_w, rx_w } = measurement;
+        let Measurement { hop1_w, enb_w, rx_w, .. } = measurement;
         for watts in hop1_w.iter_mut().chain(enb_w).chain(rx_w) {
             *watts /= 1.0 + self.draw(&mut stream) * self.settings.error.fraction();
         }

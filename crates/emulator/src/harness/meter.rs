@@ -61,6 +61,8 @@ impl Meter {
                 }
             }
         }
-        Measurement { hop1_w, enb_w, rx_w }
+        let mut measurement = Measurement::default();
+        (measurement.hop1_w, measurement.enb_w, measurement.rx_w) = (hop1_w, enb_w, rx_w);
+        measurement
     }
 }

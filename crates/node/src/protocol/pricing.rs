@@ -1,14 +1,17 @@
 //! The `pricing` protocol: each relay maximises its own rate less what it costs its peers.
 //!
 //! On some updates a relay auctions its RBs among its UEs ([`owners`]); on all it moves its powers
-//! a damped step ([`power`]) and restates its own prices. Every change raises the gain that the
-//! next must bring, which ends any cycle, and a disturbance lowers it again.
+//! a damped step ([`power`]) and restates its own prices. An owner changes only for a gain above a
+//! margin. A disturbance heats the relay, which lowers the margins so that the network explores;
+//! as it cools they rise to a few nats, and beyond that on any RB that keeps changing.
 
 mod lanes;
 mod link;
 mod matching;
+mod needs;
 mod owners;
 mod power;
+mod surroundings;
 mod tuning;
 
 use rand::RngExt;
@@ -16,27 +19,25 @@ use rand_chacha::ChaCha8Rng;
 use twohop_x2::Stake;
 
 use self::link::Link;
-use self::owners::{Auction, Bid, Need};
+use self::needs::Need;
+use self::owners::{Auction, Bid, Standing};
 use self::power::{Holding, Step};
+use self::surroundings::Surroundings;
 use self::tuning::TUNING;
 use super::stake::Stakes;
 use crate::view::HOPS;
 use crate::{Protocol, RelayConfig, Transmission, View};
 
-/// A smaller discount is none, so that bids stop going stale.
-const MIN_DISCOUNT: f64 = 0.02;
-/// A disturbance of this size or more starts the search afresh.
-const WAKE: f64 = 0.5;
 /// The relay's budget is shared evenly once this many RBs would each take more.
 const RELAY_BUDGET_SHARES: f64 = 5.0;
 
 pub(super) struct Pricing {
     rng: ChaCha8Rng,
     damping: f64,
-    /// The share of the peers' prices that is not yet paid.
-    discount: f64,
-    /// Changes on all RBs since the last wake-up.
-    churn: f64,
+    /// From 1, just after a full disturbance, down to 0.
+    heat: f64,
+    surroundings: Surroundings,
+    has_started: bool,
     holdings: Vec<Holding>,
     needs: Vec<Need>,
     /// By RB and UE.
@@ -53,8 +54,9 @@ impl Pricing {
         Self {
             rng,
             damping,
-            discount: 0.0,
-            churn: 0.0,
+            heat: 1.0,
+            surroundings: Surroundings::default(),
+            has_started: false,
             holdings: vec![Holding::default(); config.rbs],
             needs: vec![Need::default(); config.ues()],
             bids: vec![Bid::default(); config.rbs * config.ues()],
@@ -65,26 +67,29 @@ impl Pricing {
         }
     }
 
-    /// Forgets as much of the past changes as the network has been disturbed, and marks the RBs
-    /// that need another look.
+    /// Heats or cools, sets the margins, and marks the RBs that need another look.
     fn take_stock(&mut self, view: &View, pace: f64) {
-        let (disturbance, discounted) = (view.disturbance(), self.discount > 0.0);
-        self.discount *= 1.0 - pace * (1.0 - TUNING.discount_decay);
-        if self.discount < MIN_DISCOUNT {
-            self.discount = 0.0;
-        }
-        if disturbance >= WAKE {
-            self.discount = TUNING.discount;
-        }
-        self.churn *= 1.0 - disturbance;
-        let shared = (TUNING.margin_per_churn * self.churn.powi(2)).min(TUNING.max_churn_margin);
+        let (disturbance, was_warm) = (view.disturbance(), self.heat > 0.0);
+        self.heat = (self.heat - pace / TUNING.cooling).max(disturbance.sqrt());
+        let forgotten = disturbance.max(TUNING.forgetting * self.heat * pace);
+        let chill = 1.0 - self.heat;
+        let shared = TUNING.margin + TUNING.margin_cold * chill * chill * chill;
         for (rb, holding) in self.holdings.iter_mut().enumerate() {
-            holding.switches *= 1.0 - disturbance;
-            holding.margin = TUNING.margin + TUNING.margin_per_switch * holding.switches + shared;
-            let stale = view.has_changed(rb) || discounted || disturbance >= WAKE;
-            self.stale_bids[rb] |= stale;
-            self.stale_powers[rb] |= stale;
+            holding.switches *= 1.0 - forgotten;
+            let each =
+                TUNING.margin_per_switch + TUNING.margin_per_switch_squared * holding.switches;
+            holding.margin = self.surroundings.scale * (shared + each * holding.switches);
+            self.stale_bids[rb] |= view.has_changed(rb);
+            // The margin is part of the stake.
+            self.stale_powers[rb] |= view.has_changed(rb) || was_warm;
         }
+    }
+
+    /// Whether this update may change owners. Taking turns at random keeps relays from answering
+    /// each other's moves blindly.
+    fn takes_turn(&mut self, pace: f64) -> bool {
+        !std::mem::replace(&mut self.has_started, true)
+            || self.rng.random::<f64>() < TUNING.turn_chance * pace
     }
 
     fn auction(&mut self, view: &View, rbs: &[Transmission]) {
@@ -92,68 +97,56 @@ impl Pricing {
             .map(|(rb, &on_air)| (view.planned_bps(rb, on_air) / view.bps_per_nat()) as f32)
             .collect();
         let ues = self.needs.len();
-        for rb in 0..rbs.len() {
+        for (rb, &level) in present.iter().enumerate() {
             if std::mem::take(&mut self.stale_bids[rb]) {
-                (0..ues).for_each(|ue| self.survey(view, rbs, ue, rb, present[rb]));
+                (0..ues).for_each(|ue| self.survey(view, rbs, ue, rb, level));
             }
         }
         for ue in 0..ues {
-            let need = self.need(view, ue);
+            let tops = self.bids.iter().skip(ue).step_by(ues).map(|bid| f64::from(bid.top));
+            let need = self.needs[ue].revise(view, ue, tops);
             if std::mem::replace(&mut self.needs[ue], need) != need {
                 (0..rbs.len()).for_each(|rb| self.survey(view, rbs, ue, rb, present[rb]));
                 self.stale_powers.fill(true);
             }
         }
-        let auction = Auction { bids: &self.bids, needs: &self.needs, holdings: &self.holdings };
+        let auction = Auction {
+            bids: &self.bids,
+            needs: &self.needs,
+            holdings: &self.holdings,
+            min_level: self.min_level(),
+        };
         for (rb, award) in auction.run().into_iter().enumerate() {
             let holding = &mut self.holdings[rb];
             let relocation = holding.relocation;
             let switches = holding.award(award, present[rb]);
-            self.churn += f64::from(u8::from(switches));
             self.stale_powers[rb] |= switches || holding.relocation != relocation;
         }
     }
 
     fn survey(&mut self, view: &View, rbs: &[Transmission], ue: usize, rb: usize, level: f32) {
         let holding = &self.holdings[rb];
-        self.link.load(view, ue, rb, caps_w(view, rbs, ue, rb), (1.0 - self.discount) as f32);
-        let present = (holding.owner == Some(ue)).then_some(level);
-        self.bids[rb * self.needs.len() + ue] =
-            Bid::survey(&self.link, self.needs[ue].portion, present, holding.margin as f32);
+        self.link.load(view, ue, rb, caps_w(view, rbs, ue, rb));
+        let (portion, margin) = (self.needs[ue].portion, holding.margin as f32);
+        let standing = if holding.owner == Some(ue) {
+            Standing::Owner { level, margin }
+        } else {
+            Standing::Challenger { takeover: self.link.takeover(view, ue, rb) }
+        };
+        self.bids[rb * self.needs.len() + ue] = Bid::survey(&self.link, portion, standing);
     }
 
-    /// Splits a UE's requirement over the fewest RBs that can carry it. If none can under the
-    /// present interference, it asks for those that could without, so that peers make room.
-    fn need(&self, view: &View, ue: usize) -> Need {
-        let level = TUNING.headroom * view.required_bps(ue) / view.bps_per_nat();
-        let rbs = 0..self.holdings.len();
-        let tops = rbs.clone().map(|rb| f64::from(self.bids[rb * self.needs.len() + ue].top));
-        let quiet_tops = rbs.map(|rb| {
-            let sinr = |hop| {
-                view.power_cap_w(hop, ue, rb) * view.gain(hop, ue, rb) / view.config().noise_w
-            };
-            let [first, second] = HOPS.map(|hop| libm::log1p(sinr(hop)));
-            first.min(view.slot_share(ue) * second)
-        });
-        let held = self.needs[ue].anchors;
-        let anchors = if level > 0.0 {
-            fewest_anchors(tops, level, held).or_else(|| fewest_anchors(quiet_tops, level, 0))
-        } else {
-            None
-        };
-        anchors.map_or_else(Need::default, |anchors| Need {
-            anchors,
-            portion: (level / anchors as f64) as f32,
-        })
+    fn min_level(&self) -> f32 {
+        (self.surroundings.scale * TUNING.min_level) as f32
     }
 
     fn control(&mut self, view: &View, rbs: &mut [Transmission], rb: usize, size: f64) {
         let before = rbs[rb];
         let exposure = self.holdings[rb].owner.and_then(|ue| {
             let caps_w = caps_w(view, rbs, ue, rb);
-            self.link.load(view, ue, rb, caps_w, (1.0 - self.discount) as f32);
-            let portion = self.needs[ue].portion;
-            let step = Step { view, rb, link: &self.link, caps_w, portion, size };
+            self.link.load(view, ue, rb, caps_w);
+            let (portion, min_level) = (self.needs[ue].portion, self.min_level());
+            let step = Step { view, rb, link: &self.link, caps_w, portion, min_level, size };
             self.holdings[rb].control(ue, &step, &mut rbs[rb])
         });
         if exposure.is_none() {
@@ -167,16 +160,17 @@ impl Pricing {
 
 impl Protocol for Pricing {
     fn allocate(&mut self, view: &View, rbs: &mut [Transmission]) {
-        // The older the news, the likelier that a peer has made a move that is not yet known.
-        let pace = view.lag().max(1.0).recip();
+        if view.disturbance() > 0.0 {
+            self.surroundings = Surroundings::of(view);
+        }
+        // The older the news and the more rivals, the likelier a move that is not yet known.
+        let lag = view.lag().max(1.0);
+        let pace = (lag * self.surroundings.crowding.sqrt()).recip();
         self.take_stock(view, pace);
-        let silent = self.holdings.iter().all(|holding| holding.owner.is_none());
-        if self.stale_bids.contains(&true)
-            && (silent || self.rng.random_bool(TUNING.turn_chance * pace))
-        {
+        if self.stale_bids.contains(&true) && self.takes_turn(pace) {
             self.auction(view, rbs);
         }
-        let size = (1.0 - self.damping) / (1.0 + TUNING.step_lag * (pace.recip() - 1.0));
+        let size = (1.0 - self.damping) / (1.0 + TUNING.step_per_lag * (lag - 1.0));
         for rb in 0..rbs.len() {
             if self.stale_powers[rb] {
                 self.control(view, rbs, rb, size);
@@ -203,16 +197,5 @@ fn caps_w(view: &View, rbs: &[Transmission], ue: usize, rb: usize) -> [f64; 2] {
     HOPS.map(|hop| {
         let (i, budget_w) = (hop as usize, view.budgets_w()[hop as usize]);
         view.power_cap_w(hop, ue, rb).min((budget_w - spent_w[i]).max(budget_w / shares[i]))
-    })
-}
-
-/// The fewest RBs that could each carry an equal portion of `level`. Going below the number
-/// `held` takes some room to spare, lest it flap.
-fn fewest_anchors(tops: impl Iterator<Item = f64>, level: f64, held: usize) -> Option<usize> {
-    const SPARE: f64 = 1.25;
-    let mut tops: Vec<f64> = tops.collect();
-    tops.sort_by(|a, b| b.total_cmp(a));
-    (1..=tops.len()).find(|&count| {
-        count as f64 * tops[count - 1] >= if count < held { SPARE * level } else { level }
     })
 }

@@ -11,7 +11,7 @@ use crate::{Protocol, RelayConfig, SolverKind, Transmission, View};
 
 /// Under damping, what each change of an RB's owner adds to the gain that the next must bring, in
 /// nat/s/Hz. Damping the powers alone would leave the owners to swap for ever.
-const MARGIN_PER_SWITCH: f64 = 0.3;
+const MARGIN_PER_SWITCH: f64 = 0.6;
 /// The most that a neper of interference may cost, in nat/s/Hz, however tight the QoS.
 const MAX_COST: f64 = 3.0;
 
@@ -134,6 +134,6 @@ fn exposure(view: &View, ue: usize, rb: usize, target: &RbAllocation) -> Exposur
         let per_watt = target.interference_multipliers[hop as usize] / view.bps_per_nat();
         (per_watt * view.floor_w(hop, ue, rb)).min(MAX_COST)
     };
-    let worth = target.rate_bps / view.bps_per_nat();
-    Exposure { ue, cost: HOPS.map(cost), cap_use: [0.0; 2], worth, guarantee: None }
+    let level = target.rate_bps / view.bps_per_nat();
+    Exposure { ue, cost: HOPS.map(cost), cap_use: [0.0; 2], level, worth: level, guarantee: None }
 }

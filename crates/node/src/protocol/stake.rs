@@ -8,8 +8,10 @@ use crate::{RelayConfig, View};
 /// A stake is replaced only once one of its numbers has moved by this ratio. Peers then see the
 /// same report again, have nothing to work out, and the network comes to a true rest.
 const RESOLUTION: f32 = 1.05;
-/// A hop that uses this share of its power cap bears at least that share of the price.
-const MAX_CAP_SHARE: f64 = 0.3;
+/// A hop bears a share of the price of at least this many times its use of its power cap, up to
+/// [`MAX_CAP_SHARE`].
+const SHARE_PER_CAP_USE: f64 = 5.0;
+const MAX_CAP_SHARE: f64 = 0.25;
 
 /// How a link in use stands to suffer. Values are in nat/s/Hz, and arrays are by hop.
 #[derive(Clone, Copy, Debug)]
@@ -19,6 +21,8 @@ pub(super) struct Exposure {
     pub(super) cost: [f64; 2],
     /// The power in use over its cap.
     pub(super) cap_use: [f64; 2],
+    /// The link's efficiency.
+    pub(super) level: f64,
     /// What would be lost with the link.
     pub(super) worth: f64,
     pub(super) guarantee: Option<Guarantee>,
@@ -61,14 +65,16 @@ impl Stakes {
 }
 
 impl Exposure {
-    /// Values the link at −W·ln(θ₁x₁ + θ₂x₂), where x is a hop's noise and interference over what
-    /// it is now, W the sum of the costs and θ each hop's share. That has the true slope, and far
-    /// away it follows the hop that fares worse, as the end-to-end rate does.
+    /// Values the link at W·ln(1 + γ / (θ₁x₁ + θ₂x₂)), where x is a hop's noise and interference
+    /// over what it is now, and θ its share of the costs. That has the true slope, is exact for a
+    /// single hop, and far away follows the hop that fares worse, as the end-to-end rate does.
     fn stake(&self, view: &View, peer: usize, rb: usize) -> Option<Stake> {
-        let weight = self.cost[0] + self.cost[1];
+        let slope = self.cost[0] + self.cost[1];
+        let (weight, sinr) = self.single_hop(slope);
         // A hop may cost nothing at the margin and yet have little power in reserve.
-        let shares = [0, 1]
-            .map(|hop| (self.cost[hop] / weight).max((3.0 * self.cap_use[hop]).min(MAX_CAP_SHARE)));
+        let shares = [0, 1].map(|hop| {
+            (self.cost[hop] / slope).max((SHARE_PER_CAP_USE * self.cap_use[hop]).min(MAX_CAP_SHARE))
+        });
         let shares = shares.map(|share| share / (shares[0] + shares[1]));
         let factors = HOPS.map(|hop| view.interference_factor(hop));
         let floors_w = HOPS.map(|hop| view.floor_w(hop, self.ue, rb));
@@ -79,10 +85,12 @@ impl Exposure {
         let without_peer =
             shares[0] * others_w[0] / floors_w[0] + shares[1] * others_w[1] / floors_w[1];
         let price = |hop: usize| (shares[hop] * factors[hop] / floors_w[hop] / without_peer) as f32;
+        let unhindered = 1.0 + sinr / without_peer;
         let mut stake = Stake {
             price: [0, 1].map(price),
             weight: weight as f32,
-            ceiling: (self.worth - weight * libm::log(without_peer)) as f32,
+            saturation: unhindered.recip() as f32,
+            ceiling: (self.worth + weight * libm::log(unhindered / (1.0 + sinr))) as f32,
             ..Stake::default()
         };
         if let Some(Guarantee { bearable_w, penalty }) = self.guarantee {
@@ -95,6 +103,14 @@ impl Exposure {
         }
         let sane = stake.to_array().iter().all(|x| (0.0..f32::INFINITY).contains(x));
         (weight > 0.0 && sane).then_some(stake)
+    }
+
+    /// The weight W and SINR γ of a one-hop link of about this worth, and exactly this slope.
+    fn single_hop(&self, slope: f64) -> (f64, f64) {
+        const MAX_NEPERS: f64 = 30.0;
+        let rough_weight = (slope / -libm::expm1(-self.level)).min(1.0);
+        let sinr = libm::expm1((self.worth / rough_weight).min(MAX_NEPERS));
+        (slope * (1.0 + sinr.recip()), sinr)
     }
 }
 

@@ -12,7 +12,7 @@ pub struct ReportSettings {
     /// Whether relays update on their own timers or in step.
     pub timing: Timing,
     /// The share of the way to its new value, in dB, that a power holds back at each update. More
-    /// damping is steadier and slower. Unless given, it is 20% for `pricing` and otherwise none.
+    /// damping is steadier and slower. Unless given, it is 10% for `pricing` and otherwise none.
     #[schemars(example = &"50%")]
     pub damping: Option<Percent>,
     /// When a report is sent.

@@ -13,7 +13,7 @@ pub(super) fn is_list(values: &[f64], len: usize) -> bool {
 
 impl Estimates {
     /// Estimates of the right shape in which no link carries anything.
-    pub(super) fn blank(config: &RelayConfig) -> Self {
+    pub fn blank(config: &RelayConfig) -> Self {
         let zeros = |rows: usize| vec![0.0; rows * config.rbs];
         let peer = |peer: &Peer| PeerGains {
             ue_to_peer: zeros(config.ues()),

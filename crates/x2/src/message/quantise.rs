@@ -41,7 +41,7 @@ pub(super) struct ByteRb {
     relay_power: Step,
     enb: Step,
     interference: Step,
-    stake: Option<[Step; 7]>,
+    stake: Option<[Step; 8]>,
 }
 
 impl From<RbReport> for ByteRb {
@@ -64,9 +64,10 @@ impl From<RbReport> for ByteRb {
 impl From<&ByteRb> for RbReport {
     fn from(rb: &ByteRb) -> Self {
         let stake = rb.stake.map(|steps| {
-            let [p1, p2, weight, ceiling, t1, t2, penalty] = steps.map(|step| step.value() as f32);
+            let [p1, p2, weight, saturation, ceiling, t1, t2, penalty] =
+                steps.map(|step| step.value() as f32);
             let price = [p1, p2].map(|per_unit| per_unit / PRICE_UNIT_W);
-            Stake { price, weight, ceiling, tolerance_w: [t1, t2], penalty }
+            Stake { price, weight, saturation, ceiling, tolerance_w: [t1, t2], penalty }
         });
         Self {
             owner: rb.owner,

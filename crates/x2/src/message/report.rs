@@ -20,15 +20,18 @@ pub enum Owner {
 /// What the recipient's interference costs the sender on one RB. Values are in nat/s/Hz, and
 /// arrays hold the first hop, then the second.
 ///
-/// Interference of i₁ and i₂ watts costs `weight · ln(1 + price[0]·i₁ + price[1]·i₂)`, at most
-/// `ceiling`, and `penalty` on top once either exceeds its `tolerance_w`. At the present
-/// interference the slope is the classic linear price, but the curve also holds tens of dB away.
+/// Interference of i₁ and i₂ watts puts a load y = `price[0]`·i₁ + `price[1]`·i₂ on the link. That
+/// costs `weight`·ln((1 + y) / (1 + `saturation`·y)), plus `penalty` once either exceeds its
+/// `tolerance_w`, and at most `ceiling` in all. At the present interference the slope is the
+/// classic linear price, but the curve also holds tens of dB away.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Stake {
     /// Per watt received.
     pub price: [f32; 2],
     /// The cost of each further neper of interference, once the recipient's dominates.
     pub weight: f32,
+    /// The reciprocal of the load at which the link has nothing left to lose.
+    pub saturation: f32,
     /// The cost at which the sender would rather give the RB up.
     pub ceiling: f32,
     /// The most interference at which the owner can still meet its required rate.
@@ -39,9 +42,10 @@ pub struct Stake {
 
 impl Stake {
     /// Every number in the stake, in the order of its fields.
-    pub fn to_array(self) -> [f32; 7] {
-        let Self { price: [p1, p2], weight, ceiling, tolerance_w: [t1, t2], penalty } = self;
-        [p1, p2, weight, ceiling, t1, t2, penalty]
+    pub fn to_array(self) -> [f32; 8] {
+        let Self { price: [p1, p2], weight, saturation, ceiling, tolerance_w: [t1, t2], penalty } =
+            self;
+        [p1, p2, weight, saturation, ceiling, t1, t2, penalty]
     }
 }
 

@@ -5,7 +5,10 @@
 
 use std::array::from_fn;
 
+use twohop_x2::Stake;
+
 use super::lanes::{LANES, Lanes, exp_m1, ln};
+use super::tuning::TUNING;
 use crate::View;
 use crate::view::HOPS;
 
@@ -18,16 +21,24 @@ const LIGHT_LOAD: f32 = 0.05;
 /// A peer's stake, with powers measured in the link's own caps.
 #[derive(Clone, Copy, Debug)]
 struct Victim {
+    peer: usize,
     load: [f32; 2],
     weight: f32,
+    saturation: f32,
     ceiling: f32,
+    /// The level above which the peer's guarantee breaks, and the cost of that.
+    cliff: f32,
+    penalty: f32,
 }
 
-/// A level above which a peer's guarantee breaks, and the cost of that.
-#[derive(Clone, Copy, Debug)]
-struct Cliff {
-    level: f32,
-    penalty: f32,
+impl Victim {
+    #[inline]
+    fn cost(&self, level: f32, cap_use: [f32; 2]) -> f32 {
+        let load = self.load[0] * cap_use[0] + self.load[1] * cap_use[1];
+        let penalty = if level > self.cliff { self.penalty } else { 0.0 };
+        let cost = self.weight * ln((1.0 + load) / (1.0 + self.saturation * load)) + penalty;
+        if cost < self.ceiling { cost } else { self.ceiling }
+    }
 }
 
 /// A level and its value.
@@ -48,46 +59,65 @@ pub(super) struct Link {
     /// The cost of each hop's whole cap to all lightly loaded peers.
     linear: [f32; 2],
     victims: Vec<Victim>,
-    cliffs: Vec<Cliff>,
 }
 
 impl Link {
-    /// Describes `ue` on `rb` with at most `caps_w`, paying the share `charged` of the prices.
-    pub(super) fn load(
-        &mut self,
-        view: &View,
-        ue: usize,
-        rb: usize,
-        caps_w: [f64; 2],
-        charged: f32,
-    ) {
-        let ratio = |x: f64| x.clamp(TINY, HUGE) as f32;
+    /// Describes `ue` on `rb`, with at most `caps_w`.
+    pub(super) fn load(&mut self, view: &View, ue: usize, rb: usize, caps_w: [f64; 2]) {
         let sinr = HOPS.map(|hop| ratio(caps_w[hop as usize] * view.sinr_per_watt(hop, ue, rb)));
         self.inverse_sinr = sinr.map(f32::recip);
-        self.slot_share = view.slot_share(ue).max(TINY) as f32;
+        self.slot_share = ratio(view.slot_share(ue));
         self.top = self.level(sinr);
         self.linear = [0.0; 2];
         self.victims.clear();
-        self.cliffs.clear();
         for peer in 0..view.config().peers.len() {
-            let Some(stake) = &view.peer_rb(peer, rb).stake else { continue };
+            let Some(stake) = view.peer_rb(peer, rb).stake else { continue };
+            let Stake { price, weight, saturation, ceiling, tolerance_w, penalty } = stake;
             let gains = view.gains_to_peer(peer, ue, rb);
-            let caused_w = [0, 1].map(|hop| gains[hop] * caps_w[hop]);
-            let load = [0, 1].map(|hop| ratio(f64::from(stake.price[hop]) * caused_w[hop]));
-            let weight = stake.weight * charged;
-            if load[0] + load[1] < LIGHT_LOAD {
-                self.linear = [0, 1].map(|hop| self.linear[hop] + weight * load[hop]);
+            let caused_w = [0, 1].map(|hop| (gains[hop] * caps_w[hop]) as f32);
+            let load = [0, 1].map(|hop| (price[hop] * caused_w[hop]).min(HUGE as f32));
+            let breaks = penalty > 0.0 && (0..2).any(|hop| caused_w[hop] > tolerance_w[hop]);
+            if breaks || load[0] + load[1] >= LIGHT_LOAD {
+                let allowed = |hop: usize| sinr[hop] * (tolerance_w[hop] / caused_w[hop]).min(1.0);
+                let cliff = if breaks { self.level([0, 1].map(allowed)) } else { f32::MAX };
+                self.victims.push(Victim {
+                    peer,
+                    load,
+                    weight,
+                    saturation,
+                    ceiling,
+                    cliff,
+                    penalty,
+                });
             } else {
-                self.victims.push(Victim { load, weight, ceiling: stake.ceiling * charged });
-            }
-            let tolerance_w = stake.tolerance_w.map(f64::from);
-            if stake.penalty > 0.0 && (caused_w[0] > tolerance_w[0] || caused_w[1] > tolerance_w[1])
-            {
-                let allowed = |hop: usize| (tolerance_w[hop] / caused_w[hop]).min(1.0) as f32;
-                let level = self.level([0, 1].map(|hop| sinr[hop] * allowed(hop)));
-                self.cliffs.push(Cliff { level, penalty: stake.penalty });
+                self.linear =
+                    [0, 1].map(|hop| self.linear[hop] + weight * (1.0 - saturation) * load[hop]);
             }
         }
+    }
+
+    /// The value at the top if the peers that it hurts badly leave the RB, and take their
+    /// interference with them. No sequence of small steps would find this.
+    pub(super) fn takeover(&self, view: &View, ue: usize, rb: usize) -> f32 {
+        let cap_use = self.cap_use(self.top);
+        let mut cost = self.linear[0] * cap_use[0] + self.linear[1] * cap_use[1];
+        let mut relief_w = [0.0; 2];
+        for victim in &self.victims {
+            let loss = victim.cost(self.top, cap_use);
+            let leaves = loss > TUNING.eviction as f32 * victim.ceiling;
+            cost += if leaves { victim.ceiling } else { loss };
+            if leaves {
+                let from_w = view.interference_from_w(victim.peer, ue, rb);
+                relief_w = [0, 1].map(|hop| relief_w[hop] + from_w[hop]);
+            }
+        }
+        let sinr = HOPS.map(|hop| {
+            let floor_w = view.floor_w(hop, ue, rb);
+            let left_w = floor_w - view.interference_factor(hop) * relief_w[hop as usize];
+            let gain = floor_w / left_w.max(view.config().noise_w);
+            ratio(gain / f64::from(self.inverse_sinr[hop as usize]))
+        });
+        self.level(sinr) - cost
     }
 
     fn level(&self, sinr: [f32; 2]) -> f32 {
@@ -108,7 +138,7 @@ impl Link {
 
     /// The highest level that breaks no peer's guarantee.
     pub(super) fn safe_level(&self) -> f32 {
-        self.cliffs.iter().fold(self.top, |level, cliff| level.min(cliff.level))
+        self.victims.iter().fold(self.top, |level, victim| level.min(victim.cliff))
     }
 
     /// The values of `levels`, none of which may exceed the top.
@@ -120,14 +150,7 @@ impl Link {
         }
         for victim in &self.victims {
             for i in 0..LANES {
-                let load = victim.load[0] * first[i] + victim.load[1] * second[i];
-                let cost = victim.weight * ln(1.0 + load);
-                values[i] -= if cost < victim.ceiling { cost } else { victim.ceiling };
-            }
-        }
-        for cliff in &self.cliffs {
-            for i in 0..LANES {
-                values[i] -= if levels[i] > cliff.level { cliff.penalty } else { 0.0 };
+                values[i] -= victim.cost(levels[i], [first[i], second[i]]);
             }
         }
         values
@@ -154,9 +177,10 @@ impl Link {
         let mut costs = [0, 1].map(|hop| self.linear[hop] * cap_use[hop]);
         for victim in &self.victims {
             let loads = [0, 1].map(|hop| victim.load[hop] * cap_use[hop]);
-            let total = 1.0 + loads[0] + loads[1];
-            if victim.weight * ln(total) < victim.ceiling {
-                costs = [0, 1].map(|hop| costs[hop] + victim.weight * loads[hop] / total);
+            let (load, saturation) = (loads[0] + loads[1], victim.saturation);
+            if victim.cost(0.0, cap_use) < victim.ceiling {
+                let slope = (1.0 - saturation) / (1.0 + load) / (1.0 + saturation * load);
+                costs = [0, 1].map(|hop| costs[hop] + victim.weight * slope * loads[hop]);
             }
         }
         costs.map(f64::from)
@@ -169,6 +193,10 @@ impl Link {
             f64::from(share * sinr / (1.0 + sinr)).max(TINY)
         })
     }
+}
+
+fn ratio(x: f64) -> f32 {
+    x.clamp(TINY, HUGE) as f32
 }
 
 /// The first of the points with the highest value.

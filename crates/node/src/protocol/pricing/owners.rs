@@ -3,11 +3,10 @@
 //! Each UE's required rate rests on one RB, or in equal portions on a few: its anchors. Anchors
 //! are matched to RBs at the least loss of value, and every other RB goes to its best bidder.
 
-use std::array::from_fn;
-
-use super::lanes::{LANES, Lanes};
+use super::lanes::LANES;
 use super::link::{Link, Point, best_of};
 use super::matching::cheapest;
+use super::needs::Need;
 use super::power::Holding;
 use super::tuning::TUNING;
 
@@ -24,39 +23,43 @@ pub(super) struct Bid {
     pub(super) top: f32,
 }
 
+/// Whether a bidder already has the RB.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Standing {
+    /// It leaves its present level only for a gain above the margin.
+    Owner { level: f32, margin: f32 },
+    /// It may count on this value at the top, from driving peers off.
+    Challenger { takeover: f32 },
+}
+
 impl Bid {
-    /// Surveys a link's whole range. An owner passes its present level, which it leaves only for
-    /// a gain of `margin`.
-    pub(super) fn survey(link: &Link, portion: f32, present: Option<f32>, margin: f32) -> Self {
+    /// Samples a link's whole range, which may have several peaks.
+    pub(super) fn survey(link: &Link, portion: f32, standing: Standing) -> Self {
+        const TOP: usize = 4;
         const PRESENT: usize = LANES - 1;
         let floor = portion.min(link.top);
-        let mut levels: Lanes = from_fn(|i| floor + (link.top - floor) * (i as f32 / 4.0).min(1.0));
-        levels[5] = link.safe_level();
-        levels[6] = if floor > 0.0 { floor / 2.0 } else { link.top / 8.0 };
-        // Just below the floor counts as on it, for the power control will make that up.
-        levels[PRESENT] = present.map_or(floor, |level| level.min(link.top));
-        if levels[PRESENT] > floor / 2.0 {
-            levels[PRESENT] = levels[PRESENT].max(floor);
+        let step = |i: usize| floor + (link.top - floor) * i as f32 / TOP as f32;
+        let low = if floor > 0.0 { floor / 2.0 } else { link.top / 8.0 };
+        let (present, margin) = match standing {
+            // Near the floor counts as on it, for the power control will make up the rest.
+            Standing::Owner { level, margin } if level > floor / 2.0 => (level.max(floor), margin),
+            Standing::Owner { level, margin } => (level, margin),
+            Standing::Challenger { .. } => (floor, 0.0),
+        };
+        let (safe, present) = (link.safe_level(), present.min(link.top));
+        let levels = [floor, step(1), step(2), step(3), link.top, safe, low, present];
+        let mut values = link.values(&levels);
+        if let Standing::Challenger { takeover } = standing {
+            values[TOP] = values[TOP].max(takeover);
         }
-        let values = link.values(&levels);
         let best = |lowest: f32| {
             let point = |i: usize| Point { level: levels[i], value: values[i] };
             let best = best_of((0..LANES).map(point).filter(|point| point.level >= lowest));
-            let stays = present.is_some()
-                && levels[PRESENT] >= lowest
-                && values[PRESENT] + margin >= best.value;
+            let stays = present >= lowest && values[PRESENT] + margin >= best.value;
             if stays { point(PRESENT) } else { best }
         };
         Self { free: best(f32::MIN_POSITIVE), anchored: best(floor), top: link.top }
     }
-}
-
-/// A UE's requirement, as so many equal portions.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(super) struct Need {
-    pub(super) anchors: usize,
-    /// The level that each anchor must carry.
-    pub(super) portion: f32,
 }
 
 /// What an RB is to be used for.
@@ -74,6 +77,8 @@ pub(super) struct Auction<'a> {
     pub(super) bids: &'a [Bid],
     pub(super) needs: &'a [Need],
     pub(super) holdings: &'a [Holding],
+    /// The least that a link must carry unless it is an anchor.
+    pub(super) min_level: f32,
 }
 
 impl Auction<'_> {
@@ -112,8 +117,7 @@ impl Auction<'_> {
         for ue in 0..self.needs.len() {
             let Point { level, value } = self.bid(ue, rb).free;
             let (value, loyalty) = (f64::from(value), self.loyalty(Some(ue), rb));
-            if value + loyalty > best.score && f64::from(level) >= TUNING.min_level.min(value / 2.0)
-            {
+            if value + loyalty > best.score && level > self.min_level {
                 best.award = Some(Award { ue, level, relocation: None });
                 best.score = value + loyalty;
             }
@@ -131,8 +135,9 @@ impl Auction<'_> {
         f64::from(bid.anchored.value) - shortfall * self.service(ue)
     }
 
+    /// What each anchor of `ue` is worth: more if it takes fewer to serve the UE.
     fn service(&self, ue: usize) -> f64 {
-        TUNING.service / self.needs[ue].anchors as f64
+        TUNING.service * (1.0 + 1.0 / self.needs[ue].anchors as f64) / 2.0
     }
 
     /// Matches `anchors` to RBs. Each also has a column of its own, for going without.
@@ -141,13 +146,15 @@ impl Auction<'_> {
         let mut costs = vec![NEVER; anchors.len() * columns];
         for (row, (&ue, costs)) in anchors.iter().zip(costs.chunks_mut(columns)).enumerate() {
             for rb in 0..rbs {
-                let stays = if self.holdings[rb].relocation.is_some() { 1.2 } else { 1.0 };
+                let stays = if self.holdings[rb].relocation.is_some() {
+                    TUNING.anchor_loyalty
+                } else {
+                    1.0
+                };
                 let score = self.anchor_value(ue, rb) + stays * self.loyalty(Some(ue), rb);
                 costs[rb] = free[rb].score - score;
             }
-            let held = self.holdings.iter().find(|h| h.owner == Some(ue) && h.relocation.is_some());
-            // A UE that holds no anchor may push in, but not once the relay has churned for long.
-            costs[rbs + row] = self.service(ue) + held.map_or(0.0, |holding| holding.margin);
+            costs[rbs + row] = self.service(ue);
         }
         let matching = cheapest(&costs, anchors.len(), columns);
         let award = |rb: usize| {

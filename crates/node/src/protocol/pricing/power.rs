@@ -16,7 +16,7 @@ pub(super) struct Holding {
     pub(super) owner: Option<usize>,
     /// For an anchor, the cost of moving it to the next best RB.
     pub(super) relocation: Option<f64>,
-    /// Changes since the last wake-up.
+    /// Changes that are not yet forgotten.
     pub(super) switches: f64,
     /// The gain that the next change must bring.
     pub(super) margin: f64,
@@ -50,6 +50,8 @@ pub(super) struct Step<'a> {
     pub(super) caps_w: [f64; 2],
     /// The level that the owner's anchors must carry.
     pub(super) portion: f32,
+    /// The least that the link must carry unless it is an anchor.
+    pub(super) min_level: f32,
     /// The largest share of the way that a power moves.
     pub(super) size: f64,
 }
@@ -81,9 +83,11 @@ impl Holding {
         let floor = self.relocation.map_or(0.0, |_| step.portion.min(link.top));
         let stiffness = TUNING.stiffness + TUNING.stiffness_per_margin * self.margin;
         let jump = self.jump.take();
-        let level = link.refine(jump.unwrap_or(present), floor, stiffness as f32);
-        let faint = f64::from(level) < TUNING.min_level && level < link.top / 2.0;
-        if level <= 0.0 || (faint && self.relocation.is_none()) {
+        let start = jump.unwrap_or(present);
+        // If links stepped out at once, both sides of a clash would leave, and then both return.
+        let level = link.refine(start, floor.max(start * TUNING.retreat as f32), stiffness as f32);
+        let faint = step.min_level.min(link.top * TUNING.retreat.powi(2) as f32);
+        if level <= self.relocation.map_or(faint, |_| 0.0) {
             (self.owner, self.relocation, *on_air) = (None, None, Transmission::default());
             return None;
         }
@@ -138,9 +142,9 @@ impl Holding {
                 let sinr = libm::expm1(f64::from(portion) / shares[hop as usize]);
                 caps_w[hop as usize] * view.gain(hop, ue, rb) / sinr / TOLERANCE_RESERVE
             });
-            Guarantee { bearable_w, penalty: relocation + self.margin }
+            Guarantee { bearable_w, penalty: relocation + self.margin / 2.0 }
         });
         let worth = f64::from(level) + self.margin + self.relocation.unwrap_or(0.0);
-        Exposure { ue, cost, cap_use, worth, guarantee }
+        Exposure { ue, cost, cap_use, level: level.into(), worth, guarantee }
     }
 }

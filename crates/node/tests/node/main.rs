@@ -1,0 +1,7 @@
+//! Drives relays and eNBs by hand, with no runtime.
+#![allow(clippy::unwrap_used)]
+
+mod enb;
+mod limits;
+mod reports;
+mod support;
