@@ -3,6 +3,7 @@
 
 mod backhaul;
 mod briefing;
+pub(crate) mod central;
 mod estimator;
 mod judge;
 mod meter;
@@ -20,6 +21,7 @@ use twohop_radio::{Key, Layout, Network};
 use twohop_x2::Endpoint;
 
 use self::backhaul::{Backhaul, Orders};
+use self::central::Central;
 use self::estimator::Estimator;
 use self::judge::Judge;
 use self::meter::Meter;
@@ -44,6 +46,8 @@ pub(crate) struct Harness {
     peers: Vec<Vec<u32>>,
     backhaul: Backhaul,
     estimator: Estimator,
+    /// Present if it decides in the relays' place.
+    central: Option<Central>,
     /// `None` until they are built for the present channel.
     meters: Option<Vec<Option<Meter>>>,
     judge: Judge,
@@ -87,6 +91,7 @@ impl Harness {
             backhaul: Backhaul::new(&scenario, shape, &peers)?,
             peers,
             estimator: Estimator::new(&scenario.estimation, scenario.seed),
+            central: Central::if_chosen(&scenario),
             meters: None,
             judge: Judge::default(),
             tally: Tally::default(),
@@ -160,9 +165,16 @@ impl Harness {
         self.fading_key = self.fading_key.with(1);
         self.world.channel_mut().fade(correlation, self.fading_key);
         self.meters = None;
+        if let Some(central) = &mut self.central {
+            central.unsettle(1.0 - correlation * correlation);
+        }
     }
 
     fn sample(&mut self) -> Result<(), Error> {
+        // At the first sample no eNB has made its shares known yet.
+        if let (Some(central), Some(_)) = (&mut self.central, self.sampled) {
+            central.allocate(&mut self.world, &self.scenario.radio);
+        }
         self.sampled = Some(self.now);
         self.world.sample();
         self.judge.sample(self.now, self.world.delivered());
@@ -207,6 +219,9 @@ impl Harness {
         let endpoint = Endpoint::Relay(relay as u32);
         self.world.relays[relay].crashed = crashed;
         self.world.silence(relay);
+        if let Some(central) = &mut self.central {
+            central.unsettle(1.0);
+        }
         let input =
             if crashed { Input::Crash } else { Input::Start(self.now, self.estimates(relay)) };
         self.orders.push((endpoint, input));
@@ -222,7 +237,9 @@ impl Harness {
             relay.activity.deadlines_missed += progress.deadlines_missed;
         }
         match (self.roster.endpoint(seat), &progress.state) {
-            (Endpoint::Relay(_), Some(State::Relay(status))) if self.world.relays[seat].is_up() => {
+            (Endpoint::Relay(_), Some(State::Relay(status)))
+                if self.central.is_none() && self.world.relays[seat].is_up() =>
+            {
                 self.world.transmit(seat, status);
             }
             (Endpoint::Enb(enb), Some(State::Enb(shares))) => {

@@ -19,6 +19,7 @@ pub use self::sections::{
 };
 pub(crate) use self::x2::Selection;
 pub use self::x2::{LinkOverride, Routing, X2Settings};
+use crate::harness::central;
 
 const MAX_DURATION: Time = Time::from_secs(30 * 24 * 3600);
 
@@ -98,6 +99,7 @@ impl Scenario {
         self.enb.validate()?;
         self.output.validate(self.allocation.period)?;
         let shape = Network::check(&self.network, &self.radio)?;
+        central::check(&self.allocation, &shape)?;
         self.x2.validate(&shape)?;
         self.validate_events(&shape)?;
         Ok(shape)
