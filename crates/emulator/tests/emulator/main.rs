@@ -5,6 +5,7 @@ mod determinism;
 mod estimation;
 mod events;
 mod links;
+mod protocols;
 mod remote;
 mod results;
 mod sockets;
