@@ -15,7 +15,13 @@ use twohop_input::InputError;
 /// Each thread solves about this many problems between writes.
 const BATCH: usize = 16;
 
+const EXAMPLES: &str = "\
+Examples:
+  twohop solve problems.jsonl > answers.jsonl
+  twohop solve problems.jsonl --method subgradient --trace";
+
 #[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
     /// A file with one JSON object for each problem, as in testdata/problems.jsonl
     problems: PathBuf,

@@ -266,6 +266,10 @@ fn faults_in_a_channel_file() {
 
 #[test]
 fn faults_in_the_other_files() {
+    let in_a_code_page = b"\n{\"name\": \"\xD0\xF3\"}";
+    sandbox()
+        .write("in/p.jsonl", in_a_code_page)
+        .refuse("solve in/p.jsonl", &["line 2", "code page"]);
     assert_faults(
         "delays.csv",
         DELAYS,

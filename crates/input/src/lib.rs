@@ -32,5 +32,5 @@ pub use document::{Document, MAX_DOCUMENT_BYTES};
 pub use error::InputError;
 pub use name::suggest;
 pub use table::{Row, Table};
-pub use text::{MAX_FILE_BYTES, read_text};
+pub use text::{MAX_FILE_BYTES, read_text, read_unicode};
 pub use units::{BitRate, Decibels, Distance, Frequency, Percent, Power, PowerDensity, Time};

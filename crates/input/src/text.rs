@@ -29,12 +29,32 @@ const BINARY_FORMATS: [(&[u8], &str); 6] = [
 ///
 /// If the file cannot be read, is larger than [`MAX_FILE_BYTES`], or is not text.
 pub fn read_text(path: impl AsRef<Path>) -> Result<String, InputError> {
-    read_text_within(path.as_ref(), MAX_FILE_BYTES)
+    read_text_within(path.as_ref(), MAX_FILE_BYTES, Legacy::Guess)
 }
 
-pub(crate) fn read_text_within(path: &Path, limit: u64) -> Result<String, InputError> {
+/// Like [`read_text`], but guesses no code page: for files whose text is copied into results.
+///
+/// # Errors
+///
+/// As [`read_text`], or if the file is in neither UTF-8 nor UTF-16.
+pub fn read_unicode(path: impl AsRef<Path>) -> Result<String, InputError> {
+    read_text_within(path.as_ref(), MAX_FILE_BYTES, Legacy::Refuse)
+}
+
+/// What to do with a file that is not Unicode.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Legacy {
+    Guess,
+    Refuse,
+}
+
+pub(crate) fn read_text_within(
+    path: &Path,
+    limit: u64,
+    legacy: Legacy,
+) -> Result<String, InputError> {
     let text = match read_bytes(path, limit) {
-        Ok(Some(bytes)) => decode(bytes),
+        Ok(Some(bytes)) => decode(bytes, legacy),
         Ok(None) => Err(format!("the file is larger than the limit of {} MiB", limit >> 20)),
         Err(error) if error.kind() == io::ErrorKind::NotFound => {
             Err("there is no such file".into())
@@ -58,7 +78,7 @@ fn read_bytes(path: &Path, limit: u64) -> io::Result<Option<Vec<u8>>> {
     Ok((bytes.len() as u64 <= limit).then_some(bytes))
 }
 
-fn decode(bytes: Vec<u8>) -> Result<String, String> {
+fn decode(bytes: Vec<u8>, legacy: Legacy) -> Result<String, String> {
     if let Some((_, format)) = BINARY_FORMATS.iter().find(|(magic, _)| bytes.starts_with(magic)) {
         return Err(format!("the file is {format}; save it as plain text (for a table, CSV)"));
     }
@@ -72,6 +92,11 @@ fn decode(bytes: Vec<u8>) -> Result<String, String> {
                 )
             })?
             .into_owned(),
+        None if legacy == Legacy::Refuse => String::from_utf8(bytes).map_err(|error| {
+            let line =
+                error.as_bytes()[..error.utf8_error().valid_up_to()].split(|&b| b == b'\n').count();
+            format!("line {line} is in an unknown code page; save the file as UTF-8")
+        })?,
         // Numbers and names are ASCII, and µ is the same byte in the common code pages. So a wrong
         // guess can garble a comment or fail to find a path, but never changes a value.
         None => String::from_utf8(bytes)

@@ -21,7 +21,7 @@ struct Fault {
 
 /// Every problem in the file, each of them valid. They may be on one line each, or spread out.
 pub(super) fn read(path: &Path) -> Result<Vec<Problem>, InputError> {
-    let text = twohop_input::read_text(path)?;
+    let text = twohop_input::read_unicode(path)?;
     let mut problems = Vec::new();
     let mut rest = text.trim_start();
     while !rest.is_empty() {

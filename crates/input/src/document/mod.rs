@@ -14,7 +14,7 @@ use toml::Value;
 
 use self::key::Key;
 use crate::InputError;
-use crate::text::{read_text_within, tidy};
+use crate::text::{Legacy, read_text_within, tidy};
 
 /// The size of the largest file that [`Document::read`] accepts: 16 MiB.
 pub const MAX_DOCUMENT_BYTES: u64 = 16 << 20;
@@ -47,8 +47,10 @@ impl Document {
     /// If the file cannot be read or is not TOML.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, InputError> {
         let path = path.as_ref();
-        let document =
-            Self::parse(path.display().to_string(), &read_text_within(path, MAX_DOCUMENT_BYTES)?)?;
+        let document = Self::parse(
+            path.display().to_string(),
+            &read_text_within(path, MAX_DOCUMENT_BYTES, Legacy::Guess)?,
+        )?;
         Ok(Self { folder: path.parent().map(Path::to_owned).unwrap_or_default(), ..document })
     }
 
