@@ -235,6 +235,7 @@ impl View {
     }
 
     /// The gain from each of the relay's hops to the receivers that a peer has in use on `rb`.
+    #[inline]
     pub(crate) fn gains_to_peer(&self, peer: usize, ue: usize, rb: usize) -> [f64; 2] {
         let (gains, rbs) = (&self.estimates.peers[peer], self.config.rbs);
         let to_enb = self.gain_to_enb_of(peer, ue, rb);

@@ -19,7 +19,6 @@ type Result<T = ()> = std::result::Result<T, Box<dyn Error + Send + Sync>>;
 type Print = fn() -> Result;
 
 const EXACT: &str = "estimation.error=0% allocation.protection=none";
-const DRAWS: usize = 100;
 
 const BACKHAULS: [(&str, &str); 3] = [
     ("5 ms, no loss", "duration=2s"),
@@ -81,8 +80,9 @@ fn reference() -> Result {
 
 /// Fresh networks, against `central`.
 fn drawn() -> Result {
-    let run = |settings: &str| Batch::on_draws(DRAWS, &format!("{EXACT} {settings}"));
-    println!("\n{DRAWS} drawn networks, against `central`\n");
+    const NETWORKS: usize = 40;
+    let run = |settings: &str| Batch::on_draws(NETWORKS, &format!("{EXACT} {settings}"));
+    println!("\n{NETWORKS} drawn networks, against `central`\n");
     backhauls(run, run("allocation.protocol=central duration=50ms")?.delivered_bps())
 }
 
@@ -96,6 +96,7 @@ fn backhauls(run: impl Fn(&str) -> Result<Batch>, best_bps: f64) -> Result {
 
 /// The fading redrawn in mid-run, against a fresh start on the new channel.
 fn redraw() -> Result {
+    const DRAWS: usize = 100;
     let folder = TempDir::new()?;
     let run_folder = |seed: usize| folder.path().join(seed.to_string());
     let redrawn = Batch::of(DRAWS, |seed| {

@@ -55,8 +55,9 @@ impl Stakes {
 
     /// Sets every peer's stake on `rb`.
     pub(super) fn publish(&mut self, view: &View, rb: usize, exposure: Option<Exposure>) {
+        let curve = exposure.map(|exposure| Curve::new(exposure, view, rb));
         for (peer, old) in self.stakes.iter_mut().skip(rb).step_by(self.rbs).enumerate() {
-            let new = exposure.and_then(|exposure| exposure.stake(view, peer, rb));
+            let new = curve.as_ref().and_then(|curve| curve.stake(view, peer, rb));
             if !old.zip(new).is_some_and(|(old, new)| is_close(old, new)) {
                 *old = new;
             }
@@ -64,21 +65,34 @@ impl Stakes {
     }
 }
 
-impl Exposure {
-    /// Values the link at W·ln(1 + γ / (θ₁x₁ + θ₂x₂)), where x is a hop's noise and interference
-    /// over what it is now, and θ its share of the costs. That has the true slope, is exact for a
-    /// single hop, and far away follows the hop that fares worse, as the end-to-end rate does.
-    fn stake(&self, view: &View, peer: usize, rb: usize) -> Option<Stake> {
-        let slope = self.cost[0] + self.cost[1];
-        let (weight, sinr) = self.single_hop(slope);
+/// Values a link at W·ln(1 + γ / (θ₁x₁ + θ₂x₂)), where x is a hop's noise and interference over
+/// what it is now, and θ its share of the costs. That has the true slope, is exact for a single
+/// hop, and far away follows the hop that fares worse, as the end-to-end rate does.
+struct Curve {
+    exposure: Exposure,
+    weight: f64,
+    sinr: f64,
+    shares: [f64; 2],
+    floors_w: [f64; 2],
+}
+
+impl Curve {
+    fn new(exposure: Exposure, view: &View, rb: usize) -> Self {
+        let Exposure { ue, cost, cap_use, .. } = exposure;
+        let slope = cost[0] + cost[1];
+        let (weight, sinr) = exposure.single_hop(slope);
         // A hop may cost nothing at the margin and yet have little power in reserve.
-        let shares = [0, 1].map(|hop| {
-            (self.cost[hop] / slope).max((SHARE_PER_CAP_USE * self.cap_use[hop]).min(MAX_CAP_SHARE))
-        });
+        let least = cap_use.map(|used| (SHARE_PER_CAP_USE * used).min(MAX_CAP_SHARE));
+        let shares = [0, 1].map(|hop| (cost[hop] / slope).max(least[hop]));
         let shares = shares.map(|share| share / (shares[0] + shares[1]));
+        Self { exposure, weight, sinr, shares, floors_w: HOPS.map(|hop| view.floor_w(hop, ue, rb)) }
+    }
+
+    /// The curve as a function of one peer's interference alone.
+    fn stake(&self, view: &View, peer: usize, rb: usize) -> Option<Stake> {
+        let Self { exposure, weight, sinr, shares, floors_w } = *self;
         let factors = HOPS.map(|hop| view.interference_factor(hop));
-        let floors_w = HOPS.map(|hop| view.floor_w(hop, self.ue, rb));
-        let from_peer_w = view.interference_from_w(peer, self.ue, rb);
+        let from_peer_w = view.interference_from_w(peer, exposure.ue, rb);
         let others_w = [0, 1].map(|hop| {
             (floors_w[hop] - factors[hop] * from_peer_w[hop]).max(view.config().noise_w)
         });
@@ -90,10 +104,10 @@ impl Exposure {
             price: [0, 1].map(price),
             weight: weight as f32,
             saturation: unhindered.recip() as f32,
-            ceiling: (self.worth + weight * libm::log(unhindered / (1.0 + sinr))) as f32,
+            ceiling: (exposure.worth + weight * libm::log(unhindered / (1.0 + sinr))) as f32,
             ..Stake::default()
         };
-        if let Some(Guarantee { bearable_w, penalty }) = self.guarantee {
+        if let Some(Guarantee { bearable_w, penalty }) = exposure.guarantee {
             let tolerance_w = [0, 1].map(|hop| (bearable_w[hop] - others_w[hop]) / factors[hop]);
             // Otherwise the guarantee is lost whatever this peer does.
             if tolerance_w.iter().all(|&watts| watts > 0.0) {
@@ -104,7 +118,9 @@ impl Exposure {
         let sane = stake.to_array().iter().all(|x| (0.0..f32::INFINITY).contains(x));
         (weight > 0.0 && sane).then_some(stake)
     }
+}
 
+impl Exposure {
     /// The weight W and SINR γ of a one-hop link of about this worth, and exactly this slope.
     fn single_hop(&self, slope: f64) -> (f64, f64) {
         const MAX_NEPERS: f64 = 30.0;
