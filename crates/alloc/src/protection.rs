@@ -86,6 +86,7 @@ impl Bounds {
 
 impl Protection {
     /// The factor 1 + Υ on a hop's estimated interference.
+    #[inline]
     pub fn interference_factor(&self, hop: Hop) -> f64 {
         1.0 + match hop {
             Hop::First => self.bounds().interference_hop1,
@@ -93,6 +94,7 @@ impl Protection {
         }
     }
 
+    #[inline]
     pub(crate) fn bounds(&self) -> Bounds {
         match self {
             Self::None => Bounds::default(),

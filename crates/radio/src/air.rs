@@ -1,10 +1,8 @@
-//! What an allocation causes on the true channel: interference, rates and broken thresholds.
+//! What an allocation causes on the true channel: rates and broken thresholds.
 
 use std::f64::consts::LN_2;
 
-use rayon::prelude::*;
-
-use crate::{Channel, Node, RadioSettings, RelayShape, Shape};
+use crate::{Channel, Interference, Node, RadioSettings, RelayShape, Shape};
 
 /// Powers set exactly at a threshold may exceed it by rounding.
 const THRESHOLD_TOLERANCE: f64 = 1e-9;
@@ -50,57 +48,7 @@ impl Allocation {
     }
 }
 
-/// The interference at every receiver on every RB, without noise.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Interference(Vec<Vec<f64>>);
-
-impl Interference {
-    /// In watts. A relay hears other relays' UEs, and a D2D receiver other relays. An eNB hears
-    /// relays of other eNBs, and those of its own that serve a pair on this RB.
-    #[inline]
-    pub fn at(&self, shape: &Shape, receiver: Node, rb: usize) -> f64 {
-        shape.receiver_index(receiver).map_or(0.0, |index| self.0[rb][index])
-    }
-}
-
 impl Channel {
-    /// Sums the interference that an allocation causes, on the current rayon pool.
-    pub fn interference(&self, allocation: &Allocation) -> Interference {
-        let on_rb = |rb| self.interference_on(rb, allocation);
-        Interference((0..self.shape.rbs()).into_par_iter().map(on_rb).collect())
-    }
-
-    fn interference_on(&self, rb: usize, allocation: &Allocation) -> Vec<f64> {
-        let relays = self.shape.relays();
-        let mut heard = vec![0.0; self.shape.receivers().len()];
-        let (mut ue_power, mut relay_power) = (0.0, 0.0);
-        for (index, relay) in relays.iter().enumerate() {
-            let on = allocation.of(index)[rb];
-            let Some(ue) = on.ue.map(usize::from) else { continue };
-            ue_power += on.ue_power_w;
-            relay_power += on.relay_power_w;
-
-            for coupling in self.couplings(relay.source(ue), rb) {
-                if coupling.receiver != relay.id {
-                    heard[coupling.receiver as usize] += on.ue_power_w * coupling.gain;
-                }
-            }
-            let own_pairs = relay.receiver_range();
-            let destination = self.shape.receiver_index(relay.destination(ue));
-            for coupling in self.couplings(Node::Relay(relay.id), rb) {
-                let receiver = coupling.receiver as usize;
-                if !own_pairs.contains(&receiver) && Some(receiver) != destination {
-                    heard[receiver] += on.relay_power_w * coupling.gain;
-                }
-            }
-        }
-        for (receiver, pooled) in self.pooled.get(rb).into_iter().flatten().enumerate() {
-            let total_power = if receiver < relays.len() { ue_power } else { relay_power };
-            heard[receiver] += pooled * total_power / relays.len() as f64;
-        }
-        heard
-    }
-
     /// The rate delivered to each UE of a relay, in bit/s, when the relay has `slot_share` (τ) of
     /// the second-hop slots at its eNB.
     pub fn delivered(

@@ -22,6 +22,7 @@ mod air;
 mod channel;
 mod draw;
 mod file;
+mod interference;
 mod layout;
 pub mod limits;
 mod network;
@@ -32,8 +33,9 @@ mod random;
 mod settings;
 mod shape;
 
-pub use air::{Allocation, Interference, Transmission};
+pub use air::{Allocation, Transmission};
 pub use channel::Channel;
+pub use interference::Interference;
 pub use layout::{Layout, Point};
 pub use network::Network;
 pub use node::Node;

@@ -62,8 +62,10 @@ pub(crate) struct World {
     pub(crate) relays: Vec<RelayState>,
     allocation: Allocation,
     sampled: Allocation,
-    /// `None` while the air has changed since it was last worked out.
+    /// `None` until it is summed on the present gains.
     interference: Option<Interference>,
+    /// Whether delivered rates have yet to follow a change.
+    unsettled: bool,
 }
 
 impl World {
@@ -82,6 +84,7 @@ impl World {
             allocation: Allocation::silent(channel.shape()),
             sampled: Allocation::silent(channel.shape()),
             interference: None,
+            unsettled: true,
             radio: scenario.radio.clone(),
             channel,
         }
@@ -92,7 +95,7 @@ impl World {
     }
 
     pub(super) fn channel_mut(&mut self) -> &mut Channel {
-        self.interference = None;
+        (self.interference, self.unsettled) = (None, true);
         &mut self.channel
     }
 
@@ -115,7 +118,7 @@ impl World {
             let new = Transmission { ue, ue_power_w, relay_power_w };
             if *old != new {
                 *old = new;
-                self.interference = None;
+                self.unsettled = true;
             }
         }
     }
@@ -124,26 +127,26 @@ impl World {
         self.relays[relay].planned_bps.fill(0.0);
         self.relays[relay].report_age = None;
         self.allocation.of_mut(relay).fill(Transmission::default());
-        self.interference = None;
+        self.unsettled = true;
     }
 
     pub(super) fn grant(&mut self, relay: usize, slot_share: f64) {
         if std::mem::replace(&mut self.relays[relay].slot_share, slot_share) != slot_share {
-            self.interference = None;
+            self.unsettled = true;
         }
     }
 
     /// Brings delivered rates up to date, and returns what they were worked out from.
     pub(super) fn settle(&mut self) -> (&Channel, &Allocation, &Interference) {
-        let Self { channel, radio, relays, allocation, interference, .. } = self;
-        let interference = interference.get_or_insert_with(|| {
-            let heard = channel.interference(allocation);
+        let Self { channel, radio, relays, allocation, interference, unsettled, .. } = self;
+        let interference = interference.get_or_insert_with(|| channel.interference(allocation));
+        if std::mem::take(unsettled) {
+            channel.update_interference(interference, allocation);
             relays.par_iter_mut().enumerate().for_each(|(relay, state)| {
                 state.delivered_bps =
-                    channel.delivered(relay, allocation, &heard, state.slot_share, radio);
+                    channel.delivered(relay, allocation, interference, state.slot_share, radio);
             });
-            heard
-        });
+        }
         (channel, allocation, interference)
     }
 

@@ -9,6 +9,9 @@ use crate::Measurement;
 
 /// The paper's constant interference, as a multiple of the noise.
 const ISOLATED_INTERFERENCE: f64 = 2.0;
+/// The interference of relays that are not peers is rounded up by this ratio, and then kept while
+/// it still covers the measurement closely. Otherwise any move in a large network would wake all.
+const BACKGROUND_HEADROOM: f64 = 1.02;
 
 impl View {
     /// Takes a measurement, unless it is misshapen.
@@ -20,19 +23,25 @@ impl View {
         {
             return;
         }
-        match &self.measurement {
-            None => self.changed.fill(true),
-            Some(old) => {
-                let lists =
-                    [(&old.hop1_w, &new.hop1_w), (&old.enb_w, &new.enb_w), (&old.rx_w, &new.rx_w)];
-                for (old, new) in lists {
-                    for (rb, (old, new)) in (0..rbs).cycle().zip(old.iter().zip(new)) {
-                        self.changed[rb] |= old != new;
-                    }
+        let headroom = if self.belief == Belief::Reported { BACKGROUND_HEADROOM } else { 1.0 };
+        let held = self.measurement.get_or_insert_with(|| Measurement {
+            hop1_w: vec![0.0; rbs],
+            enb_w: vec![0.0; rbs],
+            rx_w: vec![0.0; pairs * rbs],
+        });
+        let lists = [
+            (&mut held.hop1_w, new.hop1_w),
+            (&mut held.enb_w, new.enb_w),
+            (&mut held.rx_w, new.rx_w),
+        ];
+        for (held, new) in lists {
+            for (rb, (held, new)) in (0..rbs).cycle().zip(held.iter_mut().zip(new)) {
+                if !(new..=new * headroom * headroom).contains(held) {
+                    *held = new * headroom;
+                    self.changed[rb] = true;
                 }
             }
         }
-        self.measurement = Some(new);
     }
 
     /// Noise plus protected interference at a hop's receiver.

@@ -136,6 +136,30 @@ fn pooling_weak_couplings_changes_the_delivered_rate_little() {
 }
 
 #[test]
+fn updated_interference_equals_a_new_sum() {
+    let mut radio = RadioSettings::default();
+    radio.couplings = 8;
+    let channel = network(7, &radio, 1).channel;
+    let mut allocation = Allocation::silent(channel.shape());
+    let mut updated = channel.interference(&allocation);
+    for step in 0..200 {
+        let ue = (step % 5 > 0).then_some(step as u16 % 8);
+        let power_w = 1e-3 * step as f64;
+        allocation.of_mut(step % 21)[0] =
+            Transmission { ue, ue_power_w: power_w, relay_power_w: power_w };
+        channel.update_interference(&mut updated, &allocation);
+    }
+    let fresh = channel.interference(&allocation);
+    for node in channel.shape().nodes() {
+        let [updated, fresh] = [&updated, &fresh].map(|sums| sums.at(channel.shape(), node, 0));
+        assert!(
+            (updated - fresh).abs() < 1e-6 * radio.noise_w(),
+            "{node}: {updated} is not {fresh}"
+        );
+    }
+}
+
+#[test]
 fn a_written_channel_reads_back() {
     let mut radio = RadioSettings::default();
     let drawn = network(2, &radio, 5).channel;

@@ -42,6 +42,7 @@ pub struct Stake {
 
 impl Stake {
     /// Every number in the stake, in the order of its fields.
+    #[inline]
     pub fn to_array(self) -> [f32; 8] {
         let Self { price: [p1, p2], weight, saturation, ceiling, tolerance_w: [t1, t2], penalty } =
             self;
@@ -67,6 +68,7 @@ pub struct RbReport {
 }
 
 impl RbReport {
+    #[inline]
     fn is_sane(&self) -> bool {
         let sane = |x: f64| x.is_finite() && x >= 0.0;
         let stake = self.stake.unwrap_or_default().to_array();
@@ -120,6 +122,7 @@ impl Report {
     }
 
     /// The number of RBs.
+    #[inline]
     pub fn rbs(&self) -> usize {
         match &self.body {
             Body::Full(rbs) => rbs.len(),
@@ -129,6 +132,7 @@ impl Report {
     }
 
     /// What the report says of `rb`. An RB beyond the last is idle.
+    #[inline]
     pub fn rb(&self, rb: usize) -> RbReport {
         match &self.body {
             Body::Full(rbs) => rbs.get(rb).copied(),

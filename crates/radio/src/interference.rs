@@ -1,0 +1,100 @@
+//! The interference that an allocation causes.
+
+use rayon::prelude::*;
+
+use crate::{Allocation, Channel, Node, RelayShape, Shape, Transmission};
+
+/// The interference at every receiver on every RB, without noise.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Interference(Vec<OnRb>);
+
+#[derive(Clone, Debug, Default, PartialEq)]
+struct OnRb {
+    /// What each relay was doing when this was summed.
+    causes: Vec<Transmission>,
+    /// By receiver: through the couplings that are kept, and with the pooled ones added.
+    kept_w: Vec<f64>,
+    total_w: Vec<f64>,
+}
+
+impl Interference {
+    /// In watts. A relay hears other relays' UEs, and a D2D receiver other relays. An eNB hears
+    /// relays of other eNBs, and those of its own that serve a pair on this RB.
+    #[inline]
+    pub fn at(&self, shape: &Shape, receiver: Node, rb: usize) -> f64 {
+        shape.receiver_index(receiver).map_or(0.0, |index| self.0[rb].total_w[index])
+    }
+}
+
+impl Channel {
+    /// Sums the interference that an allocation causes, on the current rayon pool.
+    pub fn interference(&self, allocation: &Allocation) -> Interference {
+        let mut interference = Interference(vec![OnRb::default(); self.shape.rbs()]);
+        self.update_interference(&mut interference, allocation);
+        interference
+    }
+
+    /// Brings interference that was summed on these same gains up to date with a new allocation.
+    /// In a large network, that costs in proportion to what has changed.
+    pub fn update_interference(&self, interference: &mut Interference, allocation: &Allocation) {
+        let rbs = interference.0.par_iter_mut().enumerate();
+        rbs.for_each(|(rb, sums)| self.update_rb(rb, sums, allocation));
+    }
+
+    fn update_rb(&self, rb: usize, sums: &mut OnRb, allocation: &Allocation) {
+        let relays = self.shape.relays();
+        let causes: Vec<_> = (0..relays.len()).map(|relay| allocation.of(relay)[rb]).collect();
+        let unchanged = causes.iter().zip(&sums.causes).filter(|(new, old)| new == old).count();
+        if unchanged == relays.len() {
+            return;
+        }
+        // Taking a term back leaves rounding behind, which only pooling's own error dwarfs.
+        if !self.pools() || 2 * unchanged < relays.len() {
+            sums.causes = vec![Transmission::default(); relays.len()];
+            sums.kept_w = vec![0.0; self.shape.receivers().len()];
+        }
+        for (relay, (old, new)) in relays.iter().zip(sums.causes.iter().zip(&causes)) {
+            if old != new {
+                self.spread(relay, rb, old, -1.0, &mut sums.kept_w);
+                self.spread(relay, rb, new, 1.0, &mut sums.kept_w);
+            }
+        }
+
+        sums.total_w.clone_from(&sums.kept_w);
+        if let Some(pooled) = self.pooled.get(rb) {
+            let in_use = causes.iter().filter(|on| on.ue.is_some());
+            let ue_power_w: f64 = in_use.clone().map(|on| on.ue_power_w).sum();
+            let relay_power_w: f64 = in_use.map(|on| on.relay_power_w).sum();
+            for (receiver, (total_w, gain)) in sums.total_w.iter_mut().zip(pooled).enumerate() {
+                let power_w = if receiver < relays.len() { ue_power_w } else { relay_power_w };
+                *total_w = total_w.max(0.0) + gain * power_w / relays.len() as f64;
+            }
+        }
+        sums.causes = causes;
+    }
+
+    /// Adds `sign` times what one transmission puts on the receivers that it disturbs.
+    fn spread(
+        &self,
+        relay: &RelayShape,
+        rb: usize,
+        on: &Transmission,
+        sign: f64,
+        heard_w: &mut [f64],
+    ) {
+        let Some(ue) = on.ue.map(usize::from) else { return };
+        for coupling in self.couplings(relay.source(ue), rb) {
+            if coupling.receiver != relay.id {
+                heard_w[coupling.receiver as usize] += sign * on.ue_power_w * coupling.gain;
+            }
+        }
+        let own_pairs = relay.receiver_range();
+        let destination = self.shape.receiver_index(relay.destination(ue));
+        for coupling in self.couplings(Node::Relay(relay.id), rb) {
+            let receiver = coupling.receiver as usize;
+            if !own_pairs.contains(&receiver) && Some(receiver) != destination {
+                heard_w[receiver] += sign * on.relay_power_w * coupling.gain;
+            }
+        }
+    }
+}
