@@ -159,6 +159,10 @@ impl Job {
             .cancel_on(cancel)
             .run();
         bar.finish_and_clear();
+        if outcome.is_err() && self.out.is_none() {
+            // This fails, as it should, if the folder holds partial results.
+            drop(fs::remove_dir(&folder));
+        }
 
         let summary = outcome?.summary;
         let report = twohop_study::write_report(&folder)?;

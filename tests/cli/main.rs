@@ -11,4 +11,5 @@ mod reference;
 mod run;
 mod sandbox;
 mod solve;
+mod stored;
 mod sweep;

@@ -105,7 +105,10 @@ impl VirtualClock<'_> {
         for (to, input) in self.harness.orders.drain(..) {
             let seat = self.harness.roster.seat(to);
             match input {
-                Input::Start(now, _) => self.agenda.wake_by(seat, now),
+                // These change what is on the air at once.
+                Input::Start(..) | Input::Estimates(_) => {
+                    self.agenda.wake_by(seat, self.harness.now)
+                }
                 Input::Link(..) => links_changed = true,
                 _ => {}
             }

@@ -47,7 +47,10 @@ impl Host {
                 self.progress.state = self.actor.state();
             }
             Input::Crash => self.actor.crash(),
-            Input::Estimates(estimates) => self.actor.handle_estimates(*estimates),
+            Input::Estimates(estimates) => {
+                self.actor.handle_estimates(*estimates);
+                self.progress.state = self.actor.state();
+            }
             Input::Measurement(measurement) => self.actor.handle_measurement(measurement),
             Input::Link(plane, to, model) => self.outlet.set_link(plane, to, *model),
             Input::Cut(to, cut) => self.outlet.set_cut(to, cut),
