@@ -51,8 +51,8 @@ pub(crate) fn built_in(
     let solver = settings.solver;
     match settings.protocol {
         ProtocolKind::Central => Box::new(Passive),
-        // With nobody to pay, the problem is the solver's own, and it does best.
-        ProtocolKind::Pricing if !config.peers.is_empty() => {
+        // Alone in the network, the problem is the solver's own, and it does best.
+        ProtocolKind::Pricing if !config.peers.is_empty() || config.has_strangers => {
             let damping = damping.unwrap_or(PRICING_DAMPING);
             match solver {
                 SolverKind::Fast => Box::new(Pricing::new(config, damping, rng)),

@@ -75,6 +75,12 @@ fn no_relay_has_more_links_than_allowed_and_each_is_mutual() {
 }
 
 #[test]
+fn relays_without_links_settle_on_measurements_alone() {
+    let summary = Run::of("x2.neighbours = 0").summary;
+    assert!(summary.x2_messages == 0 && summary.converged, "{summary:?}");
+}
+
+#[test]
 fn an_override_of_a_link_that_cannot_exist_is_refused() {
     for (x2, cause) in [
         ("links = [{ from = 'r7', loss = '1%' }]", "last relay is r2"),
