@@ -170,7 +170,7 @@ fn on_the_wall_clock_a_killed_relay_loses_its_slots_and_rejoins() {
 
 #[test]
 fn on_the_wall_clock_a_paused_relay_misses_deadlines() {
-    let mut cluster = Cluster::start("--set duration=1500ms --clock wall");
+    let mut cluster = Cluster::start("--set duration=3s --clock wall");
     cluster.nodes[1].signal("STOP");
     sleep(Duration::from_millis(300));
     cluster.nodes[1].signal("CONT");

@@ -15,6 +15,10 @@ use crate::fleet::{Fleet, News};
 use crate::wire::{Command, Input, Progress, Record};
 use crate::{Clock, Error};
 
+/// A frozen process also stalls those that await its frames. Its silent connection must time out
+/// first, so that it alone is named.
+const STALL_GRACE: Duration = Duration::from_secs(1);
+
 /// Runs to the end. If this future is dropped, the harness stands at the last finished window.
 pub(crate) async fn run(harness: &mut Harness, fleet: &mut Fleet) -> Result<(), Error> {
     let hosts = harness.roster.len();
@@ -77,7 +81,8 @@ impl VirtualClock<'_> {
 
     /// The progress of each host in `due`, in that order.
     async fn answers(&mut self, due: &[usize]) -> Result<Vec<Progress>, Error> {
-        let (roster, now, patience) = (self.harness.roster, self.harness.now, self.fleet.patience);
+        let (roster, now) = (self.harness.roster, self.harness.now);
+        let patience = self.fleet.patience.map(|patience| patience.saturating_add(STALL_GRACE));
         let mut answers: Vec<Option<Progress>> = due.iter().map(|_| None).collect();
         for _ in due {
             let Some((seat, news)) = within(patience, self.fleet.next()).await else {
