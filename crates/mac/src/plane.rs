@@ -200,11 +200,11 @@ impl UserPlane {
         channel.update_interference(interference, &self.on_air);
         for (relay, cell) in self.cells.iter_mut().enumerate() {
             for (ue, (flow, rbs)) in cell.flows.iter_mut().zip(&cell.rbs).enumerate() {
-                let sinrs =
-                    |&rb| channel.sinrs(relay, rb, &self.on_air, interference, self.noise_w);
-                self.sinrs.clear();
-                self.sinrs.extend(rbs.iter().map_while(sinrs).map(|it| it[hop].min(self.max_sinr)));
-                if !self.sinrs.is_empty() {
+                if rbs.first().is_some_and(|&rb| self.on_air.of(relay)[rb].ue.is_some()) {
+                    let air = (&self.on_air, &*interference);
+                    let sinr = channel.sinr(relay, ue, hop, air, self.noise_w);
+                    self.sinrs.clear();
+                    self.sinrs.extend(rbs.iter().map(|&rb| sinr(rb).min(self.max_sinr)));
                     let delays = &mut self.delays[usize::from(ue >= cell.shape.cues)];
                     flow.receive(hop, self.slot, &self.sinrs, delays);
                 }

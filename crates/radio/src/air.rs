@@ -28,11 +28,13 @@ impl Allocation {
     }
 
     /// One relay's RBs.
+    #[inline]
     pub fn of(&self, relay: usize) -> &[Transmission] {
         &self.transmissions[relay * self.rbs..][..self.rbs]
     }
 
     /// One relay's RBs, to change.
+    #[inline]
     pub fn of_mut(&mut self, relay: usize) -> &mut [Transmission] {
         &mut self.transmissions[relay * self.rbs..][..self.rbs]
     }
@@ -79,13 +81,28 @@ impl Channel {
         interference: &Interference,
         noise_w: f64,
     ) -> Option<[f64; 2]> {
-        let (shape, on) = (&self.shape.relays()[relay], allocation.of(relay)[rb]);
-        let ue = usize::from(on.ue?);
-        let [h1, h2] = self.own[relay][ue * self.shape.rbs() + rb];
-        let floor_w = |at| interference.at(&self.shape, at, rb) + noise_w;
-        Some([
-            on.ue_power_w * h1 / floor_w(Node::Relay(shape.id)),
-            on.relay_power_w * h2 / floor_w(shape.destination(ue)),
-        ])
+        let ue = allocation.of(relay)[rb].ue?.into();
+        Some([0, 1].map(|hop| self.sinr(relay, ue, hop, (allocation, interference), noise_w)(rb)))
+    }
+
+    /// The SINR of one hop of a UE, on any RB that it owns.
+    #[doc(hidden)]
+    #[inline]
+    pub fn sinr(
+        &self,
+        relay: usize,
+        ue: usize,
+        hop: usize,
+        (allocation, interference): (&Allocation, &Interference),
+        noise_w: f64,
+    ) -> impl Fn(usize) -> f64 {
+        let (shape, on_air) = (&self.shape.relays()[relay], allocation.of(relay));
+        let receiver = if hop == 0 { Node::Relay(shape.id) } else { shape.destination(ue) };
+        let (receiver, gains) =
+            (self.shape.receiver_index(receiver), &self.own[relay][ue * self.shape.rbs()..]);
+        move |rb| {
+            let power_w = [on_air[rb].ue_power_w, on_air[rb].relay_power_w][hop];
+            power_w * gains[rb][hop] / (interference.at_index(receiver, rb) + noise_w)
+        }
     }
 }

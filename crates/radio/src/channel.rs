@@ -2,25 +2,12 @@
 
 use rayon::prelude::*;
 
+use crate::outgoing::{List, Outgoing};
 use crate::propagation::normal;
 use crate::{Key, Node, RelayShape, Shape};
 
 /// Fewer relays than this are too little work to be worth waking another thread.
 pub(crate) const RELAYS_PER_TASK: usize = 8;
-
-/// The gain from one transmitter to one receiver on one RB.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Coupling {
-    /// An index into [`Shape::receivers`].
-    pub(crate) receiver: u32,
-    /// The gain before fading, which only new fading is drawn around.
-    pub(crate) mean: f32,
-    pub(crate) gain: f64,
-}
-
-/// The couplings of one relay's transmitters, at `[transmitter * rbs + rb]`, each list in order of
-/// receiver.
-pub(crate) type Outgoing = Vec<Vec<Coupling>>;
 
 /// The power gain of every link on every RB.
 #[derive(Clone, Debug, PartialEq)]
@@ -42,16 +29,15 @@ impl Channel {
     }
 
     pub(crate) fn refresh_own_gains(&mut self) {
-        let rbs = self.shape.rbs();
         let of_relay = |relay: &RelayShape| {
             let itself = Node::Relay(relay.id);
-            let hops = |ue, rb| {
-                [
-                    self.gain(relay.source(ue), itself, rb),
-                    self.gain(itself, relay.destination(ue), rb),
-                ]
-            };
-            (0..relay.ues() * rbs).map(|index| hops(index / rbs, index % rbs)).collect()
+            let mut own = Vec::with_capacity(relay.ues() * self.shape.rbs());
+            for ue in 0..relay.ues() {
+                let [h1, h2] = [(relay.source(ue), itself), (itself, relay.destination(ue))]
+                    .map(|(from, to)| self.gains(from, to));
+                own.extend(h1.zip(h2).map(<[f64; 2]>::from));
+            }
+            own
         };
         self.own =
             self.shape.relays().par_iter().with_min_len(RELAYS_PER_TASK).map(of_relay).collect();
@@ -70,17 +56,33 @@ impl Channel {
     /// The linear power gain of a link, or 0 if the table does not hold it.
     #[inline]
     pub fn gain(&self, from: Node, to: Node, rb: usize) -> f64 {
-        let Some(receiver) = self.shape.receiver_index(to) else { return 0.0 };
-        let couplings = self.couplings(from, rb);
-        couplings
-            .binary_search_by_key(&(receiver as u32), |coupling| coupling.receiver)
-            .map_or(0.0, |index| couplings[index].gain)
+        if rb < self.shape.rbs() { self.link(from, to)(rb) } else { 0.0 }
+    }
+
+    /// [`Self::gain`] on every RB.
+    #[doc(hidden)]
+    #[inline]
+    pub fn gains(&self, from: Node, to: Node) -> impl Iterator<Item = f64> {
+        (0..self.shape.rbs()).map(self.link(from, to))
+    }
+
+    /// A link's gain by RB.
+    #[inline]
+    fn link(&self, from: Node, to: Node) -> impl Fn(usize) -> f64 {
+        let found = self.lists_of(from).and_then(|(outgoing, first)| {
+            let receiver = self.shape.receiver_index(to)? as u32;
+            Some((outgoing, first, outgoing.audience(first).binary_search(&receiver).ok()?))
+        });
+        move |rb| {
+            let Some((outgoing, first, place)) = found else { return 0.0 };
+            outgoing.find(first + rb, place).map_or(0.0, |index| outgoing.gains[index])
+        }
     }
 
     /// Every receiver that hears `from` on an RB, with its gain.
     pub fn heard_by(&self, from: Node, rb: usize) -> impl Iterator<Item = (Node, f64)> + Clone {
         let receivers = self.shape.receivers();
-        self.couplings(from, rb).iter().map(|c| (receivers[c.receiver as usize], c.gain))
+        self.couplings(from, rb).map(|(receiver, gain)| (receivers[receiver], gain))
     }
 
     /// The receivers that the interference threshold protects from `from`, with their gains: other
@@ -90,8 +92,37 @@ impl Channel {
         from: Node,
         rb: usize,
     ) -> impl Iterator<Item = (Node, f64)> + Clone {
-        self.heard_by(from, rb)
-            .filter(move |(to, _)| to.relay().is_some_and(|relay| Some(relay) != from.relay()))
+        self.heard_by(from, rb).filter(move |&(to, _)| is_protected(from, to))
+    }
+
+    /// Those of [`Self::protected_from`] whose gain is at least `share` of the largest.
+    #[doc(hidden)]
+    pub fn most_exposed_to(&self, from: Node, rb: usize, share: f64) -> Vec<(Node, f64)> {
+        let (mut exposed, mut least) = (Vec::new(), 0.0);
+        for (receiver, gain) in self.couplings(from, rb) {
+            if gain >= least && is_protected(from, self.shape.receivers()[receiver]) {
+                exposed.push((self.shape.receivers()[receiver], gain));
+                least = f64::max(least, share * gain);
+            }
+        }
+        exposed.retain(|&(_, gain)| gain >= least);
+        exposed
+    }
+
+    /// The receivers that a relay or its UEs reach, each with the sum of the amplitudes on all RBs.
+    #[doc(hidden)]
+    pub fn amplitudes_from(&self, relay: &RelayShape) -> Vec<(Node, f64)> {
+        let (outgoing, rbs) = (&self.outgoing[relay.id as usize], self.shape.rbs());
+        let (ue_lists, mut amplitudes) = (relay.ues() * rbs, Vec::new());
+        for lists in [0..ue_lists, ue_lists..ue_lists + rbs] {
+            let (audience, first) = (outgoing.audience(lists.start), amplitudes.len());
+            amplitudes.extend(audience.iter().map(|&it| (self.shape.receivers()[it as usize], 0.0)));
+            for (place, gain) in lists.flat_map(|list| outgoing.list(list)) {
+                amplitudes[first + place].1 += gain.sqrt();
+            }
+        }
+        amplitudes.retain(|&(_, sum)| sum > 0.0);
+        amplitudes
     }
 
     /// Moves every link's Rayleigh fading on, so that its complex amplitude keeps `correlation`
@@ -100,24 +131,39 @@ impl Channel {
         let spread = ((1.0 - correlation * correlation) / 2.0).sqrt();
         self.outgoing.par_iter_mut().enumerate().for_each(|(relay, outgoing)| {
             let mut stream = key.with(relay as u64).stream();
-            for coupling in outgoing.iter_mut().flatten() {
+            for (gain, &mean) in outgoing.gains.iter_mut().zip(&outgoing.means) {
                 // The innovation has no preferred phase, so the old amplitude can be taken as real.
-                let scale = spread * f64::from(coupling.mean).sqrt();
-                let real = correlation * coupling.gain.sqrt() + scale * normal(&mut stream);
+                let scale = spread * f64::from(mean).sqrt();
+                let real = correlation * gain.sqrt() + scale * normal(&mut stream);
                 let imaginary = scale * normal(&mut stream);
-                coupling.gain = real * real + imaginary * imaginary;
+                *gain = real * real + imaginary * imaginary;
             }
         });
         self.refresh_own_gains();
     }
 
+    /// The gains from `from` on an RB, each with its receiver's index in [`Shape::receivers`].
     #[inline]
-    pub(crate) fn couplings(&self, from: Node, rb: usize) -> &[Coupling] {
-        match self.shape.transmitter_index(from) {
-            Some((relay, transmitter)) if rb < self.shape.rbs() => {
-                &self.outgoing[relay][transmitter * self.shape.rbs() + rb]
-            }
-            _ => &[],
-        }
+    pub(crate) fn couplings(
+        &self,
+        from: Node,
+        rb: usize,
+    ) -> impl Iterator<Item = (usize, f64)> + Clone {
+        let (audience, list) = match self.lists_of(from).filter(|_| rb < self.shape.rbs()) {
+            Some((outgoing, first)) => (outgoing.audience(first), outgoing.list(first + rb)),
+            None => (&[][..], List::default()),
+        };
+        list.map(|(place, gain)| (audience[place] as usize, gain))
     }
+
+    /// Where a transmitter's gains are held, and the number of its first list.
+    #[inline]
+    fn lists_of(&self, from: Node) -> Option<(&Outgoing, usize)> {
+        let (relay, transmitter) = self.shape.transmitter_index(from)?;
+        Some((&self.outgoing[relay], transmitter * self.shape.rbs()))
+    }
+}
+
+fn is_protected(from: Node, to: Node) -> bool {
+    to.relay().is_some_and(|relay| Some(relay) != from.relay())
 }

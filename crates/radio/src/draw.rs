@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use twohop_input::InputError;
 
 use self::tree::{Disc, Tree};
-use crate::channel::{Coupling, Outgoing};
+use crate::outgoing::Outgoing;
 use crate::propagation::{Law, Path, linear};
 use crate::{Channel, Layout, Node, Point, Propagation, RelayShape, Shape, limits};
 
@@ -32,8 +32,12 @@ pub(crate) fn channel(
 ) -> Option<Channel> {
     let drawer = Drawer::new(&shape, layout, propagation, couplings);
     let draw_batch = |relays: &[RelayShape]| {
-        let mut pool = drawer.empty_pool();
-        let draw = |relay| goes_on().then(|| drawer.outgoing(relay, &mut pool));
+        let (mut pool, mut outgoing) = (drawer.empty_pool(), Outgoing::default());
+        // A copy has no spare capacity, and the table is most of a large run's memory.
+        let draw = |relay| {
+            goes_on().then(|| drawer.draw(relay, &mut outgoing, &mut pool))?;
+            Some(outgoing.clone())
+        };
         Some((relays.iter().map(draw).collect::<Option<Vec<_>>>()?, pool))
     };
     let batches = shape.relays().par_chunks(shape.relays().len().div_ceil(BATCHES));
@@ -121,7 +125,7 @@ impl<'a> Drawer<'a> {
 
     /// The receivers that may hear a relay's UEs above the floor, and those that may hear the relay
     /// itself, in order. What all others hear is added to `far`.
-    fn audiences(&self, relay: &RelayShape, far: &mut [Vec<f64>; 2]) -> [Vec<usize>; 2] {
+    fn audiences(&self, relay: &RelayShape, far: &mut [Vec<f64>; 2]) -> [Vec<u32>; 2] {
         let (relays, id) = (self.shape.relays(), relay.id as usize);
         let near = |tree: &Tree, law: Law, sums: &mut [f64]| {
             let reach = law.reach(self.floor_db, self.propagation.deviations_drawn());
@@ -141,52 +145,52 @@ impl<'a> Drawer<'a> {
         enbs.sort_unstable();
         enbs.dedup();
 
-        let near_relays = Vec::from_iter(near_relays.into_iter().map(|relay| relay as usize));
-        let pairs = near_relays.iter().flat_map(|&relay| relays[relay].receiver_range());
-        let second_hop = enbs.iter().map(|&enb| relays.len() + enb as usize).chain(pairs).collect();
+        let pairs = near_relays.iter().flat_map(|&relay| relays[relay as usize].receiver_range());
+        let second_hop = enbs.iter().map(|&enb| relays.len() + enb as usize).chain(pairs);
+        let second_hop = second_hop.map(|receiver| receiver as u32).collect();
         [near_relays, second_hop]
     }
 
-    /// Draws a relay's links, and adds those not kept to `pool`.
-    fn outgoing(&self, relay: &RelayShape, pool: &mut Pool) -> Outgoing {
-        let [first_hop, second_hop] = self.audiences(relay, &mut pool.far);
-        let mut lists = vec![Vec::new(); self.shape.rbs()];
-        let mut outgoing = Outgoing::with_capacity((relay.ues() + 1) * lists.len());
-        for from in relay.transmitters() {
+    /// Draws a relay's links into `outgoing`, and adds those not kept to `pool`.
+    fn draw(&self, relay: &RelayShape, outgoing: &mut Outgoing, pool: &mut Pool) {
+        let rbs = self.shape.rbs();
+        outgoing.restart(self.audiences(relay, &mut pool.far), relay.ues() * rbs);
+        // The links that may be kept, their gains in dB by link and RB, and those kept on one RB.
+        let (mut links, mut gains_db, mut kept) = (Vec::new(), Vec::new(), Vec::new());
+        for (first, from) in (0..).step_by(rbs).zip(relay.transmitters()) {
             // One of a relay's UEs at a time uses an RB.
-            let (audience, turn) = match from {
-                Node::Relay(_) => (&second_hop, 1.0),
-                _ => (&first_hop, 1.0 / relay.ues() as f64),
-            };
-            for (receiver, path) in self.paths(relay, from, audience.iter().copied()) {
+            let turn = if from == Node::Relay(relay.id) { 1.0 } else { 1.0 / relay.ues() as f64 };
+            let audience = outgoing.audience(first).iter().map(|&receiver| receiver as usize);
+            for (place, (receiver, path)) in self.paths(relay, from, audience).enumerate() {
                 let to = self.shape.receivers()[receiver];
                 let own = to.relay() == from.relay() || to == Node::Enb(relay.enb);
                 let floor_db = if own { f64::NEG_INFINITY } else { self.floor_db };
-                pool.near[receiver] += turn * self.draw(receiver, path, floor_db, &mut lists);
+                let spread_db = self.propagation.deviations_drawn() * path.shadowing_db;
+                if path.median_db + spread_db < floor_db {
+                    pool.near[receiver] += turn * path.mean_gain();
+                    continue;
+                }
+                pool.near[receiver] += turn * path.mean_gain_below(floor_db);
+                links.push((place, floor_db, self.propagation.fading(path)));
+                gains_db.extend(self.propagation.shadowed_db(path).take(rbs));
             }
-            // Copies have no spare capacity, and the table is most of a large run's memory.
-            outgoing.extend(lists.iter().cloned());
-            lists.iter_mut().for_each(Vec::clear);
+            kept.resize(links.len(), 0);
+            for rb in 0..rbs {
+                // Without a branch, since about every other gain is kept.
+                let mut count = 0;
+                for (link, (_, floor_db, _)) in links.iter().enumerate() {
+                    kept[count] = link;
+                    count += usize::from(gains_db[link * rbs + rb] >= *floor_db);
+                }
+                let coupling = |&link: &usize| {
+                    let ((place, _, fading), mean) = (&links[link], linear(gains_db[link * rbs + rb]));
+                    (*place, mean, mean * fading(rb))
+                };
+                outgoing.push(first + rb, kept[..count].iter().map(coupling));
+            }
+            links.clear();
+            gains_db.clear();
         }
-        outgoing
-    }
-
-    /// Adds a link to the lists of those RBs on which it is above the floor, and returns the gain
-    /// that it is expected to leave out on an RB.
-    fn draw(&self, receiver: usize, path: Path, floor_db: f64, lists: &mut [Vec<Coupling>]) -> f64 {
-        if path.median_db + self.propagation.deviations_drawn() * path.shadowing_db < floor_db {
-            return path.mean_gain();
-        }
-        let draws = lists.iter_mut().zip(self.propagation.shadowed_db(path)).enumerate();
-        for (rb, (list, db)) in draws.filter(|(_, (_, db))| *db >= floor_db) {
-            let (mean, fading) = (linear(db), self.propagation.fading(path, rb));
-            list.push(Coupling {
-                receiver: receiver as u32,
-                mean: mean as f32,
-                gain: mean * fading,
-            });
-        }
-        path.mean_gain_below(floor_db)
     }
 
     fn empty_pool(&self) -> Pool {

@@ -29,7 +29,20 @@ impl Interference {
     /// relays of other eNBs, and those of its own that serve a pair on this RB.
     #[inline]
     pub fn at(&self, shape: &Shape, receiver: Node, rb: usize) -> f64 {
-        shape.receiver_index(receiver).map_or(0.0, |index| self.0[rb].total_w[index])
+        self.at_index(shape.receiver_index(receiver), rb)
+    }
+
+    #[inline]
+    pub(crate) fn at_index(&self, receiver: Option<usize>, rb: usize) -> f64 {
+        receiver.map_or(0.0, |index| self.0[rb].total_w[index])
+    }
+
+    /// [`Self::at`] on every RB.
+    #[doc(hidden)]
+    #[inline]
+    pub fn by_rb(&self, shape: &Shape, receiver: Node) -> impl Iterator<Item = f64> + use<'_> {
+        let index = shape.receiver_index(receiver);
+        (0..self.0.len()).map(move |rb| self.at_index(index, rb))
     }
 }
 
@@ -44,10 +57,12 @@ impl Channel {
     /// Brings interference that was summed on these same gains up to date with a new allocation.
     /// In a large network, that costs in proportion to what has changed.
     pub fn update_interference(&self, interference: &mut Interference, allocation: &Allocation) {
-        let is_small = self.shape.relays().len() < RELAYS_PER_TASK;
-        let rbs_per_task = if is_small { self.shape.rbs() } else { 1 };
-        let rbs = interference.0.par_iter_mut().enumerate().with_min_len(rbs_per_task);
-        rbs.for_each(|(rb, sums)| self.update_rb(rb, sums, allocation));
+        let update = |(rb, sums)| self.update_rb(rb, sums, allocation);
+        if self.shape.relays().len() < RELAYS_PER_TASK {
+            interference.0.iter_mut().enumerate().for_each(update);
+        } else {
+            interference.0.par_iter_mut().enumerate().for_each(update);
+        }
     }
 
     fn update_rb(&self, rb: usize, sums: &mut OnRb, allocation: &Allocation) {
@@ -101,19 +116,20 @@ impl Channel {
     ) {
         let Some(ue) = on.ue.map(usize::from) else { return };
         // Within one subframe, only one of the hops has any power.
-        let heard =
-            |from, power_w: f64| if power_w == 0.0 { &[][..] } else { self.couplings(from, rb) };
-        for coupling in heard(relay.source(ue), on.ue_power_w) {
-            if coupling.receiver != relay.id {
-                heard_w[coupling.receiver as usize] += sign * on.ue_power_w * coupling.gain;
+        if on.ue_power_w != 0.0 {
+            for (receiver, gain) in self.couplings(relay.source(ue), rb) {
+                if receiver != relay.id as usize {
+                    heard_w[receiver] += sign * on.ue_power_w * gain;
+                }
             }
         }
-        let own_pairs = relay.receiver_range();
-        let destination = self.shape.receiver_index(relay.destination(ue));
-        for coupling in heard(Node::Relay(relay.id), on.relay_power_w) {
-            let receiver = coupling.receiver as usize;
-            if !own_pairs.contains(&receiver) && Some(receiver) != destination {
-                heard_w[receiver] += sign * on.relay_power_w * coupling.gain;
+        if on.relay_power_w != 0.0 {
+            let own_pairs = relay.receiver_range();
+            let destination = self.shape.receiver_index(relay.destination(ue));
+            for (receiver, gain) in self.couplings(Node::Relay(relay.id), rb) {
+                if !own_pairs.contains(&receiver) && Some(receiver) != destination {
+                    heard_w[receiver] += sign * on.relay_power_w * gain;
+                }
             }
         }
     }

@@ -28,6 +28,7 @@ pub mod limits;
 mod motion;
 mod network;
 mod node;
+mod outgoing;
 mod positions;
 mod propagation;
 mod random;

@@ -4,7 +4,6 @@ mod multipath;
 mod settings;
 mod walk;
 
-use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
 use rand::RngExt;
@@ -14,7 +13,8 @@ use twohop_input::Time;
 use self::multipath::Multipath;
 pub use self::settings::MobilitySettings;
 use self::walk::Walk;
-use crate::channel::{Outgoing, RELAYS_PER_TASK};
+use crate::channel::RELAYS_PER_TASK;
+use crate::outgoing::Outgoing;
 use crate::propagation::{linear, normal};
 use crate::{
     Channel, Key, Layout, Network, NetworkSettings, Node, Propagation, RadioSettings, RelayShape,
@@ -45,9 +45,7 @@ pub struct Motion {
 struct Link {
     from: Node,
     to: Node,
-    /// Where the transmitter's lists of couplings begin among its relay's.
-    first_list: usize,
-    /// Each such RB, and the link's place in that RB's list.
+    /// Each such RB, and where the link's gain on it stands among its relay's.
     places: Vec<(u32, u32)>,
 }
 
@@ -131,8 +129,8 @@ impl Motion {
                 let wavelengths = if link.moves() { self.travelled / self.wavelength } else { 0.0 };
                 let fading = self.multipath.link(link.key(self.fading_key), wavelengths);
                 for &(rb, place) in &link.places {
-                    let coupling = &mut outgoing[link.first_list + rb as usize][place as usize];
-                    coupling.gain = f64::from(coupling.mean) * fading.power(rb as usize);
+                    let mean = f64::from(outgoing.means[place as usize]);
+                    outgoing.gains[place as usize] = mean * fading.power(rb as usize);
                 }
             }
         });
@@ -190,8 +188,8 @@ impl LargeScale {
         let spread_db = after.shadowing_db * (1.0 - correlation * correlation).sqrt();
         let mut stream = link.key(self.shadowing_key).stream();
         let shared = (self.shadowing == Shadowing::PerLink).then(|| normal(&mut stream));
-        for &(rb, place) in &link.places {
-            let mean = &mut outgoing[link.first_list + rb as usize][place as usize].mean;
+        for &(_, place) in &link.places {
+            let mean = &mut outgoing.means[place as usize];
             let shadowing_db =
                 10.0 * f64::from(mean.max(f32::MIN_POSITIVE)).log10() - before.median_db;
             let innovation_db = spread_db * shared.unwrap_or_else(|| normal(&mut stream));
@@ -214,20 +212,15 @@ fn walks(layout: &Layout, radius: f64, headings: Key) -> Vec<(Node, Walk)> {
 }
 
 fn links(channel: &Channel, relay: &RelayShape) -> Vec<Link> {
-    let rbs = channel.shape().rbs();
-    let of_transmitter = |(transmitter, from)| {
-        let mut places: BTreeMap<Node, Vec<(u32, u32)>> = BTreeMap::new();
-        for rb in 0..rbs {
-            for (place, (to, _)) in (0..).zip(channel.heard_by(from, rb)) {
-                places.entry(to).or_default().push((rb as u32, place));
-            }
+    let (shape, outgoing) = (channel.shape(), &channel.outgoing[relay.id as usize]);
+    let mut links = Vec::new();
+    for (first, from) in (0..).step_by(shape.rbs()).zip(relay.transmitters()) {
+        for (place, &receiver) in outgoing.audience(first).iter().enumerate() {
+            let on_rb = |rb| Some((rb as u32, outgoing.find(first + rb, place)? as u32));
+            let (to, places) = (shape.receivers()[receiver as usize], (0..shape.rbs()).filter_map(on_rb));
+            links.push(Link { from, to, places: places.collect() });
         }
-        places.into_iter().map(move |(to, places)| Link {
-            from,
-            to,
-            first_list: transmitter * rbs,
-            places,
-        })
-    };
-    relay.transmitters().enumerate().flat_map(of_transmitter).collect()
+    }
+    links.retain(|link| !link.places.is_empty());
+    links
 }

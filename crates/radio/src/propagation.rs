@@ -160,7 +160,8 @@ impl Propagation {
             }
         };
         let path = Path { key, median_db: -loss, shadowing_db };
-        self.shadowed_db(path).enumerate().map(move |(rb, db)| linear(db) * self.fading(path, rb))
+        let fading = self.fading(path);
+        self.shadowed_db(path).enumerate().map(move |(rb, db)| linear(db) * fading(rb))
     }
 
     /// A link with a relay at one end. `donor` is the eNB of the transmitter's cell.
@@ -228,12 +229,14 @@ impl Propagation {
         std::iter::repeat_with(move || shared.unwrap_or_else(&mut draw))
     }
 
-    /// The Rayleigh fading's power gain, of mean 1.
+    /// The Rayleigh fading's power gain, of mean 1, by RB.
     #[inline]
-    pub(crate) fn fading(&self, path: Path, rb: usize) -> f64 {
-        self.fading_key.with(path.key).with(rb as u64).stream().sample(Exp1)
+    pub(crate) fn fading(&self, path: Path) -> impl Fn(usize) -> f64 + use<> {
+        let key = self.fading_key.with(path.key);
+        move |rb| key.with(rb as u64).stream().sample(Exp1)
     }
 
+    #[inline]
     fn happens(&self, link: u64, probability: f64) -> bool {
         self.sight_key.with(link).stream().random::<f64>() < probability
     }

@@ -44,23 +44,20 @@ impl Estimator {
             _ => from.relay() == to.relay(),
         };
         let hides_outgoing = self.settings.cross_gains == CrossGains::Reported;
-        let estimate = |truth: f64, (from, to, rb): (Node, Node, usize)| {
+        let estimator_of = |from: Node, to: Node| {
             let (own, is_outgoing) = (is_own(from, to), from.relay() == me.relay());
-            if hides_outgoing && is_outgoing && !own {
-                0.0
-            } else {
-                self.gain(truth, (from, to, rb), own)
-            }
+            let is_hidden = hides_outgoing && is_outgoing && !own;
+            let key = self.key.with(from.key()).with(to.key());
+            move |truth, rb: usize| if is_hidden { 0.0 } else { self.gain(truth, key, rb, own) }
         };
         let table = |links: &mut dyn Iterator<Item = (Node, Node)>| -> Vec<f64> {
             let links = Vec::from_iter(links);
             let mut gains = Vec::with_capacity(links.len() * rbs);
             // In a loop of their own, the look-ups wait for the memory side by side.
-            for &(from, to) in &links {
-                gains.extend((0..rbs).map(|rb| channel.gain(from, to, rb)));
-            }
+            links.iter().for_each(|&(from, to)| gains.extend(channel.gains(from, to)));
             for (gains, &(from, to)) in gains.chunks_exact_mut(rbs).zip(&links) {
-                (0..rbs).for_each(|rb| gains[rb] = estimate(gains[rb], (from, to, rb)));
+                let estimate = estimator_of(from, to);
+                gains.iter_mut().enumerate().for_each(|(rb, gain)| *gain = estimate(*gain, rb));
             }
             gains
         };
@@ -69,10 +66,8 @@ impl Estimator {
             (1.0 - self.settings.error.fraction()) / (1.0 + self.settings.error.fraction());
         let references = |from| {
             (0..rbs).map(move |rb| {
-                let gains = channel.protected_from(from, rb);
-                let least = contends * gains.clone().map(|(_, gain)| gain).fold(0.0, f64::max);
-                let gains = gains.filter(|&(_, gain)| gain >= least);
-                gains.map(|(to, gain)| estimate(gain, (from, to, rb))).fold(0.0, f64::max)
+                let gains = channel.most_exposed_to(from, rb, contends).into_iter();
+                gains.map(|(to, gain)| estimator_of(from, to)(gain, rb)).fold(0.0, f64::max)
             })
         };
         let sources = |of: RelayShape| (0..of.ues()).map(move |ue| of.source(ue));
@@ -118,17 +113,19 @@ impl Estimator {
         }
     }
 
-    fn gain(&self, truth: f64, (from, to, rb): (Node, Node, usize), own: bool) -> f64 {
+    #[inline]
+    fn gain(&self, truth: f64, link: Key, rb: usize, own: bool) -> f64 {
         let error = self.settings.error.fraction();
-        if error == 0.0 || (own && !self.settings.own_links) {
+        if error == 0.0 || truth == 0.0 || (own && !self.settings.own_links) {
             return truth;
         }
-        let xi = self.draw(&mut self.key.with(from.key()).with(to.key()).with(rb as u64).stream());
+        let xi = self.draw(&mut link.with(rb as u64).stream());
         // A weaker own link is the harmful case; the random distributions are symmetric.
         truth / (1.0 + if own { -xi } else { xi } * error)
     }
 
     /// One ξ.
+    #[inline]
     fn draw(&self, stream: &mut Stream) -> f64 {
         match self.settings.distribution {
             ErrorDistribution::Uniform => stream.random_range(-1.0..=1.0),

@@ -1,32 +1,41 @@
 //! The interference that a relay's receivers pick up on the air.
 
 use twohop_node::Measurement;
-use twohop_radio::{Allocation, Channel, Interference, Node, RelayShape};
+use twohop_radio::{Allocation, Channel, Interference, Node, RelayShape, Transmission};
 
 /// Measures for one relay: all that is on the air, less the part that it knows otherwise.
 pub(super) struct Meter {
     relay: RelayShape,
     /// First the relay itself, which its eNB hears while it serves a pair. Then the peers whose
-    /// reports it uses, in its order.
-    known: Vec<RelayShape>,
-    /// By known relay and RB: the owner that `gains` holds for.
-    owners: Vec<Option<u16>>,
-    /// True gains, copied out since they are needed at every sample. For each of `owners`: from it
-    /// to the measuring relay, and from its relay to the measuring one's eNB and D2D receivers.
+    /// reports it uses, in its order. Each has its count of moves when it was last summed.
+    known: Vec<(RelayShape, Option<u64>)>,
+    /// The peers that were included then, and so left out of the sum.
+    included: Vec<usize>,
+    /// By known relay and RB.
+    terms: Vec<Term>,
+    /// True gains, copied out since they are needed at every sample. For each of `terms`: from its
+    /// UE to the measuring relay, and from its relay to the measuring one's eNB and D2D receivers.
     gains: Vec<f64>,
     /// What they put on those receivers, by RB.
     known_w: Vec<f64>,
-    /// Their moves, and the peers that were included, when that was summed.
-    summed_at: Option<(u64, Vec<usize>)>,
+}
+
+/// One transmission as it stands in the sum.
+#[derive(Clone, Copy, Default)]
+struct Term {
+    /// The UE that its gains hold for.
+    ue: Option<u16>,
+    powers_w: [f64; 2],
 }
 
 impl Meter {
     pub(super) fn new(channel: &Channel, relay: RelayShape, peers: &[u32]) -> Self {
         let peers = peers.iter().map(|&peer| channel.shape().relays()[peer as usize]);
-        let known = Vec::from_iter([relay].into_iter().chain(peers));
-        let owners = vec![None; known.len() * channel.shape().rbs()];
-        let gains = vec![0.0; owners.len() * (2 + relay.pairs)];
-        Self { relay, known, owners, gains, known_w: Vec::new(), summed_at: None }
+        let known = Vec::from_iter([relay].into_iter().chain(peers).map(|relay| (relay, None)));
+        let (rbs, width) = (channel.shape().rbs(), 2 + relay.pairs);
+        let terms = vec![Term::default(); known.len() * rbs];
+        let (gains, known_w) = (vec![0.0; terms.len() * width], vec![0.0; rbs * width]);
+        Self { relay, known, included: Vec::new(), terms, gains, known_w }
     }
 
     /// Leaves out every peer but those at the `included` indices. `moves` counts the changes of each
@@ -35,50 +44,64 @@ impl Meter {
         &mut self,
         (channel, allocation, interference): (&Channel, &Allocation, &Interference),
         moves: &[u64],
-        included: &[usize],
+        included: Vec<usize>,
     ) -> Measurement {
-        let moves = self.known.iter().map(|relay| moves[relay.id as usize]).sum();
-        if self.summed_at.as_ref().is_none_or(|(then, it)| (*then, &it[..]) != (moves, included)) {
-            self.sum_known(channel, allocation, included);
-            self.summed_at = Some((moves, included.to_vec()));
+        let has_moved = |(it, then): &(RelayShape, _)| *then != Some(moves[it.id as usize]);
+        // Taking a term back leaves rounding behind, which only pooling's own error dwarfs.
+        if self.included != included || (!channel.pools() && self.known.iter().any(has_moved)) {
+            self.included.clone_from(&included);
+            self.known.iter_mut().for_each(|(_, then)| *then = None);
+            self.terms.iter_mut().for_each(|term| term.powers_w = [0.0; 2]);
+            self.known_w.fill(0.0);
         }
+        for index in 0..self.known.len() {
+            let (relay, then) = &mut self.known[index];
+            let (relay, moves) = (relay.id as usize, moves[relay.id as usize]);
+            let is_included = index.checked_sub(1).is_some_and(|peer| included.contains(&peer));
+            if then.replace(moves) != Some(moves) && !is_included {
+                self.follow(channel, index, allocation.of(relay));
+            }
+        }
+
         let (shape, width) = (channel.shape(), 2 + self.relay.pairs);
         let heard = |(column, at): (usize, Node)| {
-            let known_w = self.known_w[column..].iter().step_by(width).enumerate();
-            known_w.map(move |(rb, known_w)| (interference.at(shape, at, rb) - known_w).max(0.0))
+            let by_rb = interference.by_rb(shape, at).zip(self.known_w.chunks_exact(width));
+            by_rb.map(move |(all_w, known_w)| (all_w - known_w[column]).max(0.0))
         };
         let mut measurement = Measurement::default();
         measurement.hop1_w = heard((0, Node::Relay(self.relay.id))).collect();
         measurement.enb_w = heard((1, Node::Enb(self.relay.enb))).collect();
         measurement.rx_w.reserve(self.relay.pairs * shape.rbs());
         (2..).zip(self.relay.pair_receivers()).for_each(|it| measurement.rx_w.extend(heard(it)));
-        measurement.peers = included.to_vec();
+        measurement.peers = included;
         measurement
     }
 
-    fn sum_known(&mut self, channel: &Channel, allocation: &Allocation, included: &[usize]) {
-        let (rbs, width) = (channel.shape().rbs(), 2 + self.relay.pairs);
-        self.known_w.clear();
-        self.known_w.resize(rbs * width, 0.0);
-        let rows = self.owners.chunks_exact_mut(rbs).zip(self.gains.chunks_exact_mut(rbs * width));
-        for (index, (other, (owners, gains))) in self.known.iter().zip(rows).enumerate() {
-            if index.checked_sub(1).is_some_and(|peer| included.contains(&peer)) {
+    /// Brings the terms of one known relay up to what it has on the air.
+    fn follow(&mut self, channel: &Channel, index: usize, on_air: &[Transmission]) {
+        let (first, width) = (index * on_air.len(), 2 + self.relay.pairs);
+        for (rb, (on, term)) in on_air.iter().zip(&mut self.terms[first..]).enumerate() {
+            let powers_w = on.ue.map_or([0.0; 2], |_| [on.ue_power_w, on.relay_power_w]);
+            let new_ue = on.ue.filter(|&ue| term.ue != Some(ue));
+            if new_ue.is_none() && term.powers_w == powers_w {
                 continue;
             }
-            let by_rb = gains.chunks_exact_mut(width).zip(self.known_w.chunks_exact_mut(width));
-            for (rb, (on, (gains, sums_w))) in
-                allocation.of(other.id as usize).iter().zip(by_rb).enumerate()
-            {
-                let Some(ue) = on.ue else { continue };
-                if owners[rb].replace(ue) != on.ue {
-                    look_up(channel, [other, &self.relay], ue.into(), rb, gains);
-                }
-                sums_w[0] += on.ue_power_w * gains[0];
-                for (sum_w, gain) in sums_w[1..].iter_mut().zip(&gains[1..]) {
-                    *sum_w += on.relay_power_w * gain;
-                }
+            let gains = &mut self.gains[(first + rb) * width..][..width];
+            let sums_w = &mut self.known_w[rb * width..][..width];
+            add(sums_w, term.powers_w.map(|power_w| -power_w), gains);
+            if let Some(ue) = new_ue {
+                look_up(channel, [&self.known[index].0, &self.relay], ue.into(), rb, gains);
             }
+            add(sums_w, powers_w, gains);
+            *term = Term { ue: new_ue.or(term.ue), powers_w };
         }
+    }
+}
+
+fn add(sums_w: &mut [f64], [ue_power_w, relay_power_w]: [f64; 2], gains: &[f64]) {
+    sums_w[0] += ue_power_w * gains[0];
+    for (sum_w, gain) in sums_w[1..].iter_mut().zip(&gains[1..]) {
+        *sum_w += relay_power_w * gain;
     }
 }
 

@@ -1,5 +1,7 @@
 //! Chooses which relays have an X2 link.
 
+use std::collections::BTreeMap;
+
 use rayon::prelude::*;
 use twohop_radio::{Channel, Node, RelayShape};
 
@@ -44,19 +46,16 @@ fn strongest_victims(
     served: &[Vec<u32>],
     count: usize,
 ) -> Vec<(u32, f64)> {
-    let mut strengths = vec![0.0; channel.shape().relays().len()];
-    for from in (0..relay.ues()).map(|ue| relay.source(ue)).chain([Node::Relay(relay.id)]) {
-        for (to, gain) in (0..channel.shape().rbs()).flat_map(|rb| channel.heard_by(from, rb)) {
-            match to {
-                Node::Enb(enb) => {
-                    served[enb as usize].iter().for_each(|&r| strengths[r as usize] += gain.sqrt());
-                }
-                _ => to.relay().into_iter().for_each(|victim| strengths[victim] += gain.sqrt()),
-            }
+    let mut strengths = BTreeMap::new();
+    for (to, amplitude) in channel.amplitudes_from(relay) {
+        let mut add = |victim: u32| *strengths.entry(victim).or_insert(0.0) += amplitude;
+        match to {
+            Node::Enb(enb) => served[enb as usize].iter().copied().for_each(add),
+            _ => to.relay().into_iter().for_each(|victim| add(victim as u32)),
         }
     }
-    let mut victims: Vec<_> =
-        (0..).zip(strengths).filter(|&(victim, sum)| victim != relay.id && sum > 0.0).collect();
+    strengths.remove(&relay.id);
+    let mut victims: Vec<(u32, f64)> = strengths.into_iter().collect();
     victims.sort_by(|(_, a), (_, b)| b.total_cmp(a));
     victims.truncate(count);
     victims

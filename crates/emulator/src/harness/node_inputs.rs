@@ -155,7 +155,7 @@ impl Harness {
                 let reporting = if everything { &[] } else { &peers[relay][..] };
                 Meter::new(channel, channel.shape().relays()[relay], reporting)
             });
-            let mut measurement = meter.measure(air, &moves, &unheard);
+            let mut measurement = meter.measure(air, &moves, unheard);
             estimator.add_measurement_error(relay as u32, *now, &mut measurement);
             Some((Endpoint::Relay(relay as u32), Input::Measurement(measurement)))
         }));

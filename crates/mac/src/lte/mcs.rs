@@ -86,7 +86,7 @@ impl Modulation {
     pub(super) fn effective_sinr(self, sinrs: &[f64]) -> f64 {
         let points = [4.0, 16.0, 64.0][self as usize];
         let product: f64 = sinrs.iter().map(|sinr| (1.0 + sinr) / (1.0 + sinr / points)).product();
-        let mean = product.powf(1.0 / sinrs.len() as f64);
+        let mean = if sinrs.len() == 1 { product } else { product.powf(1.0 / sinrs.len() as f64) };
         (mean - 1.0) / (1.0 - mean / points).max(f64::EPSILON)
     }
 }

@@ -6,7 +6,7 @@ use twohop_input::InputError;
 use twohop_input::reading::{Notes, counted, listed};
 
 use super::{Ends, Gains, is_modelled};
-use crate::channel::{Coupling, Outgoing};
+use crate::outgoing::Outgoing;
 use crate::{Channel, Node, Shape, limits};
 
 /// Turns round each link that the file gives only against the model's direction. A radio channel
@@ -49,8 +49,7 @@ pub(super) fn channel(
         }
     }
 
-    let mut outgoing: Vec<Outgoing> =
-        shape.relays().iter().map(|relay| vec![Vec::new(); (relay.ues() + 1) * rbs]).collect();
+    let mut rows: Vec<Vec<Row>> = vec![Vec::new(); shape.relays().len()];
     let (mut used, mut cross, mut unused) = (0, 0, Vec::new());
     for (&(from, to), link) in links {
         let carries = link.values.iter().any(|&gain| gain > 0.0);
@@ -62,11 +61,11 @@ pub(super) fn channel(
         };
         used += usize::from(carries);
         cross += usize::from(carries && to.relay().is_some_and(|other| other != relay));
-        for (list, &gain) in outgoing[relay][transmitter * rbs..].iter_mut().zip(&link.values) {
-            // Nodes sort in the order of the receivers that hear one transmitter.
-            list.push(Coupling { receiver: receiver as u32, mean: gain as f32, gain });
-        }
+        rows[relay].push((transmitter, receiver as u32, &link.values));
     }
+
+    let outgoing = shape.relays().iter().zip(&rows).map(|(it, rows)| pack(rows, it.ues(), *rbs));
+    let outgoing = outgoing.collect();
 
     let [links, rbs, relays, ues] =
         [(used, "link"), (*rbs, "RB"), (shape.relays().len(), "relay"), (shape.ues(), "UE")]
@@ -99,4 +98,28 @@ fn find_donor(gains: &Gains, relay: u32, relays: usize, enbs: usize) -> Result<u
                 .example("network.donors = [0, 0, 1]"))
         }
     }
+}
+
+/// A link's transmitter and receiver, as indices, and its gain by RB.
+type Row<'a> = (usize, u32, &'a [f64]);
+
+/// The links of one relay. Nodes sort in the order of the receivers that hear one transmitter.
+fn pack(rows: &[Row], ues: usize, rbs: usize) -> Outgoing {
+    let audiences = [false, true].map(|of_relay| {
+        let rows = rows.iter().filter(|&&(transmitter, ..)| (transmitter == ues) == of_relay);
+        Vec::from_iter(BTreeSet::from_iter(rows.map(|&(_, receiver, _)| receiver)))
+    });
+    let mut outgoing = Outgoing::default();
+    outgoing.restart(audiences, ues * rbs);
+    for transmitter in 0..=ues {
+        let audience = outgoing.audience(transmitter * rbs);
+        let place = |receiver| audience.partition_point(|&other| other < receiver);
+        let own = rows.iter().filter(|row| row.0 == transmitter);
+        let own = Vec::from_iter(own.map(|&(_, receiver, gains)| (place(receiver), gains)));
+        for rb in 0..rbs {
+            let kept = own.iter().map(|&(place, gains)| (place, gains[rb], gains[rb]));
+            outgoing.push(transmitter * rbs + rb, kept);
+        }
+    }
+    outgoing
 }

@@ -21,8 +21,8 @@ impl Channel {
                     (0..rbs).flat_map(|rb| self.heard_by(from, rb)).map(|(to, _)| to).collect();
                 for to in audience {
                     write!(out, "{from},{to}")?;
-                    for rb in 0..rbs {
-                        write!(out, ",{}", to_db(self.gain(from, to, rb)))?;
+                    for gain in self.gains(from, to) {
+                        write!(out, ",{}", to_db(gain))?;
                     }
                     writeln!(out)?;
                 }
@@ -34,9 +34,7 @@ impl Channel {
     /// The same channel with every gain [`representable`].
     pub(crate) fn rounded_to_db(mut self) -> Self {
         self.outgoing.par_iter_mut().for_each(|outgoing| {
-            for coupling in outgoing.iter_mut().flatten() {
-                coupling.gain = representable(coupling.gain);
-            }
+            outgoing.gains.iter_mut().for_each(|gain| *gain = representable(*gain));
         });
         Self::new(self.shape, self.outgoing, self.pooled)
     }

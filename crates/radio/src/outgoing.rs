@@ -1,0 +1,136 @@
+//! The gains from one relay and its UEs.
+//!
+//! Each transmitter has a list of gains on each RB. A bitmap tells which receivers of its audience
+//! the list holds, so a gain is found by counting bits, without a search.
+
+use std::ops::Range;
+
+const BLOCK: usize = u64::BITS as usize;
+
+/// The lists come by transmitter and then by RB, with the relay after its UEs.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Outgoing {
+    /// The receivers that may hear the UEs, and those that may hear the relay: ascending indices
+    /// into [`Shape::receivers`](crate::Shape).
+    audiences: [Vec<u32>; 2],
+    /// How many of the lists are the UEs'.
+    ue_lists: usize,
+    blocks: Vec<Block>,
+    /// The gains before fading, which only new fading is drawn around.
+    pub(crate) means: Vec<f32>,
+    pub(crate) gains: Vec<f64>,
+}
+
+/// One list's part for [`BLOCK`] receivers of its audience.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Block {
+    kept: u64,
+    /// Where its gains begin.
+    first: usize,
+}
+
+impl Outgoing {
+    /// Empties it, for lists of which the first `ue_lists` are the UEs'.
+    pub(crate) fn restart(&mut self, audiences: [Vec<u32>; 2], ue_lists: usize) {
+        (self.audiences, self.ue_lists) = (audiences, ue_lists);
+        self.blocks.clear();
+        self.means.clear();
+        self.gains.clear();
+    }
+
+    /// Adds the next list: each receiver's place in the audience, ascending, with its mean and gain.
+    #[inline]
+    pub(crate) fn push(&mut self, list: usize, kept: impl Iterator<Item = (usize, f64, f64)>) {
+        let (blocks, mut first) = (self.blocks_of(list), self.gains.len());
+        self.blocks.resize(blocks.end, Block { kept: 0, first });
+        for (place, mean, gain) in kept {
+            self.blocks[blocks.start + place / BLOCK].kept |= 1 << (place % BLOCK);
+            self.means.push(mean as f32);
+            self.gains.push(gain);
+        }
+        for block in &mut self.blocks[blocks] {
+            block.first = first;
+            first += block.kept.count_ones() as usize;
+        }
+    }
+
+    #[inline]
+    pub(crate) fn audience(&self, list: usize) -> &[u32] {
+        &self.audiences[usize::from(list >= self.ue_lists)]
+    }
+
+    #[inline]
+    fn blocks_of(&self, list: usize) -> Range<usize> {
+        let widths = self.audiences.each_ref().map(|audience| audience.len().div_ceil(BLOCK));
+        let (start, width) = match list.checked_sub(self.ue_lists) {
+            None => (list * widths[0], widths[0]),
+            Some(rb) => (self.ue_lists * widths[0] + rb * widths[1], widths[1]),
+        };
+        start..start + width
+    }
+
+    /// Where the gain to the receiver at `place` of the list's audience stands, if it is kept.
+    #[inline]
+    pub(crate) fn find(&self, list: usize, place: usize) -> Option<usize> {
+        let Block { kept, first } = self.blocks[self.blocks_of(list).start + place / BLOCK];
+        let bit = 1 << (place % BLOCK);
+        (kept & bit != 0).then(|| first + (kept & (bit - 1)).count_ones() as usize)
+    }
+
+    /// A list's gains, each with its receiver's place in the audience.
+    #[inline]
+    pub(crate) fn list(&self, list: usize) -> List<'_> {
+        let blocks = self.blocks_of(list);
+        let first = |block: usize| self.blocks.get(block).map_or(self.gains.len(), |it| it.first);
+        let gains = self.gains[first(blocks.start)..first(blocks.end)].iter();
+        List { gains, blocks: &self.blocks[blocks], next_block: 0, kept: 0 }
+    }
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct List<'a> {
+    gains: std::slice::Iter<'a, f64>,
+    blocks: &'a [Block],
+    next_block: usize,
+    /// What is left of the block before that.
+    kept: u64,
+}
+
+impl Iterator for List<'_> {
+    type Item = (usize, f64);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        let &gain = self.gains.next()?;
+        while self.kept == 0 {
+            self.kept = self.blocks[self.next_block].kept;
+            self.next_block += 1;
+        }
+        let place = (self.next_block - 1) * BLOCK + self.kept.trailing_zeros() as usize;
+        self.kept &= self.kept - 1;
+        Some((place, gain))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_gain_is_listed_and_found_and_no_other() {
+        let lists: [&[usize]; 4] = [&[0, 63, 64, 199], &[], &[130], &[1, 2]];
+        let gain = |list: usize, place: usize| (1000 * list + place) as f64;
+        let mut outgoing = Outgoing::default();
+        outgoing.restart([(0..200).collect(), (0..3).collect()], 3);
+        for (list, places) in lists.iter().enumerate() {
+            outgoing.push(list, places.iter().map(|&place| (place, 1.0, gain(list, place))));
+        }
+        for (list, places) in lists.iter().enumerate() {
+            assert!(outgoing.list(list).eq(places.iter().map(|&it| (it, gain(list, it)))));
+            for place in 0..outgoing.audience(list).len() {
+                let found = outgoing.find(list, place).map(|index| outgoing.gains[index]);
+                assert_eq!(found, places.contains(&place).then(|| gain(list, place)));
+            }
+        }
+    }
+}
