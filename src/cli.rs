@@ -11,7 +11,7 @@ use twohop_input::InputError;
 use twohop_node::{ProtocolDefinition, SchedulerDefinition};
 
 use crate::commands::compose::HarnessFailed;
-use crate::{commands, embedding, logging, program};
+use crate::{commands, embedding, huge_pages, logging, program};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -109,6 +109,7 @@ impl Command {
     /// Does what the process's arguments say, and returns the status for `main` to return.
     /// `--processes` starts this same program again for each node.
     pub fn run(self) -> ExitCode {
+        huge_pages::choose_for(0);
         self.run_with(env::args_os()).into()
     }
 

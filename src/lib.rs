@@ -33,6 +33,7 @@ mod commands;
 mod console;
 #[doc(hidden)]
 pub mod embedding;
+mod huge_pages;
 mod interrupt;
 mod logging;
 mod program;

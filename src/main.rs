@@ -1,5 +1,7 @@
 //! The `twohop` command.
 
+use twohop_malloc as _;
+
 fn main() -> std::process::ExitCode {
     twohop::Command::new().run()
 }

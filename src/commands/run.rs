@@ -11,7 +11,7 @@ use twohop_emulator::{Clock, Emulation, Rendezvous, Scenario};
 use twohop_input::{Document, InputError};
 
 use crate::progress::Progress;
-use crate::{console, embedding, interrupt, program, terminal};
+use crate::{console, embedding, huge_pages, interrupt, program, terminal};
 
 const DEFAULT_SCENARIO: &str = include_str!("../../configs/default.toml");
 
@@ -135,6 +135,7 @@ impl Job {
         }
         let threads = self.threads.map_or(embedding::threads_for(emulation.relays()), usize::from);
         let (cancel, relays) = (signals.token(), emulation.relays());
+        huge_pages::choose_for(relays);
         let (emulation, console) = self.console.attach(emulation, &cancel)?;
         let folder = self.out.clone().map_or_else(new_folder, Ok)?;
 

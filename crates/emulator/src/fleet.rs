@@ -84,18 +84,17 @@ impl Fleet {
     /// Spawns every host as a task of this process.
     pub(crate) fn local(roster: Roster, clock: Clock, protocol: Option<&Unregistered>) -> Self {
         let (mut fleet, feed) = Self::vacant(roster, None);
-        let (posts, inboxes): (Vec<_>, Vec<_>) = (0..roster.len()).map(|_| mailbox(clock)).unzip();
-        let posts = Arc::new(posts);
+        let (deliver, inboxes) = mailboxes(roster.len(), clock);
         for (node_index, inbox) in inboxes.into_iter().enumerate() {
             let (sender, commands) = unbounded_channel();
             fleet.hosts[node_index] = Some(sender);
-            let (posts, reporter) =
-                (Arc::clone(&posts), Reporter { node_index, feed: feed.clone() });
+            let (deliver, reporter) =
+                (Arc::clone(&deliver), Reporter { node_index, feed: feed.clone() });
             let ports = Ports {
                 commands,
                 report: Box::new(move |progress| reporter.tell(HostEvent::Progress(progress))),
                 inbox,
-                post: Box::new(move |to, frame| posts[roster.index_of(to)](frame)),
+                post: Box::new(move |to, frame| deliver(roster.index_of(to), frame)),
             };
             fleet.members.spawn(host::run(ports, protocol.cloned()));
         }
@@ -165,19 +164,28 @@ impl Fleet {
     }
 }
 
-/// The way to post frames to a local host, and its inbox.
-fn mailbox(clock: Clock) -> (Box<dyn Fn(Frame) + Send + Sync>, Inbox) {
+/// Hands a frame to the local host with this number.
+type Deliver = Arc<dyn Fn(usize, Frame) + Send + Sync>;
+
+/// The way to post frames to local hosts, and their inboxes.
+fn mailboxes(hosts: usize, clock: Clock) -> (Deliver, Vec<Inbox>) {
     if clock == Clock::Wall {
-        let (sender, frames) = unbounded_channel();
-        return (Box::new(move |frame| drop(sender.send(frame))), Inbox::Wall(frames));
+        let (senders, frames): (Vec<_>, Vec<_>) = (0..hosts).map(|_| unbounded_channel()).unzip();
+        let deliver = move |host: usize, frame| drop(senders[host].send(frame));
+        return (Arc::new(deliver), frames.into_iter().map(Inbox::Wall).collect());
     }
-    let frames = Arc::new(Mutex::new(Vec::new()));
-    let posted = Arc::clone(&frames);
-    let post = move |frame| posted.lock().unwrap_or_else(PoisonError::into_inner).push(frame);
-    let fetch = move |take: &mut dyn FnMut(Frame)| {
-        frames.lock().unwrap_or_else(PoisonError::into_inner).drain(..).for_each(take);
+    let lists: Arc<[Mutex<Vec<Frame>>]> = (0..hosts).map(|_| Mutex::default()).collect();
+    let inbox = |host: usize| {
+        let lists = Arc::clone(&lists);
+        Inbox::Virtual(Box::new(move |take| {
+            lists[host].lock().unwrap_or_else(PoisonError::into_inner).drain(..).for_each(take);
+        }))
     };
-    (Box::new(post), Inbox::Virtual(Box::new(fetch)))
+    let inboxes = (0..hosts).map(inbox).collect();
+    let deliver = move |host: usize, frame| {
+        lists[host].lock().unwrap_or_else(PoisonError::into_inner).push(frame);
+    };
+    (Arc::new(deliver), inboxes)
 }
 
 /// Reports for a local host, and also when the host ends, even by a panic.

@@ -1,7 +1,5 @@
 //! What the harness and the hosts say to each other, and the envelope of messages between hosts.
 
-use std::net::SocketAddr;
-
 use serde::{Deserialize, Serialize};
 use twohop_input::Time;
 use twohop_node::{
@@ -10,6 +8,7 @@ use twohop_node::{
 };
 use twohop_x2::{Backlog, Encoded, Endpoint, LinkModel, SctpSettings};
 
+use crate::net::Address;
 use crate::registry::Source;
 use crate::{Error, Routing};
 
@@ -30,7 +29,7 @@ pub(crate) enum Plane {
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) enum Command {
     /// Where a peer listens. It concerns the sockets, and never reaches the host.
-    Address(Endpoint, SocketAddr),
+    Address(Endpoint, Address),
     Start(Box<Setup>),
     Input(Input),
     /// Virtual clock: act on everything before `until`, once `frames` more frames that arrive
@@ -195,7 +194,8 @@ pub(crate) struct Frame {
     /// When it left its host, which SCTP may put off.
     pub(crate) posted: Time,
     pub(crate) arrival: Time,
-    pub(crate) parcel: Parcel,
+    /// Boxed, since a frame is moved many times on its way.
+    pub(crate) parcel: Box<Parcel>,
 }
 
 /// An encoded message and its way.

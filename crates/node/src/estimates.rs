@@ -61,7 +61,8 @@ pub struct Measurement {
 
 /// Whether `values` are `len` finite numbers, none negative.
 pub(crate) fn is_list(values: &[f64], len: usize) -> bool {
-    values.len() == len && values.iter().all(|value| (0.0..f64::INFINITY).contains(value))
+    values.len() == len
+        && values.iter().fold(true, |all, value| all & (0.0..f64::INFINITY).contains(value))
 }
 
 impl Estimates {

@@ -105,6 +105,7 @@ impl Relay {
 
     /// Takes a peer's report or the eNB's grant. Anything late, repeated, misshapen or from a
     /// stranger is ignored. Reported gains lower powers at once, as new estimates do.
+    #[inline]
     pub fn handle_message(&mut self, now: Time, from: Endpoint, message: Message) {
         match (from, message) {
             (Endpoint::Relay(peer), Message::Report(report)) => {
@@ -139,14 +140,15 @@ impl Relay {
         if updates {
             self.decide(protocol);
         }
-        if self.plan() {
+        let has_changed = self.plan();
+        if has_changed {
             self.request = request::demand(&self.view, &self.status.rbs);
         }
         if updates {
             self.view.mark_seen();
         }
         self.update_status();
-        self.transmit(now, protocol);
+        self.transmit(now, protocol, has_changed);
     }
 
     /// When [`Self::handle_timeout`] is next due.
@@ -155,11 +157,14 @@ impl Relay {
     }
 
     /// The next message to send.
+    #[inline]
     pub fn poll_transmit(&mut self) -> Option<Transmit> {
-        self.outbox.pop_front()
+        // Among many relays, a buffer that all use in turn stays in the cache.
+        self.outbox.pop_front().or_else(|| std::mem::take(&mut self.outbox).pop_front())
     }
 
     /// Like [`Self::poll_transmit`], but a request carries the CUEs' backlog, if that is known.
+    #[inline]
     pub fn poll_pdu(&mut self) -> Option<(Endpoint, Pdu)> {
         let Transmit { to, message } = self.poll_transmit()?;
         let Message::Request(request) = message else { return Some((to, message.into())) };
@@ -206,7 +211,9 @@ impl Relay {
         for (rb, before) in self.status.rbs.iter_mut().zip(before) {
             *rb = damp(before, *rb, self.damping);
         }
-        self.view.enforce_limits(&mut self.status.rbs);
+        if (0..self.plans.len()).any(|rb| self.is_unplanned(rb)) {
+            self.view.enforce_limits(&mut self.status.rbs);
+        }
         protocol.record(&mut self.metrics);
     }
 
@@ -234,26 +241,35 @@ impl Relay {
         true
     }
 
+    /// Whether what is on the air on `rb`, or what is known of it, is other than was planned with.
+    fn is_unplanned(&self, rb: usize) -> bool {
+        self.view.has_changed(rb) || self.plans[rb].0 != self.status.rbs[rb]
+    }
+
     /// Brings the planned rates up to date, and returns whether anything had changed.
     fn plan(&mut self) -> bool {
         let mut changed = false;
         self.status.planned_bps.fill(0.0);
-        for (rb, (&transmission, plan)) in self.status.rbs.iter().zip(&mut self.plans).enumerate() {
-            if self.view.has_changed(rb) || plan.0 != transmission {
-                *plan = (transmission, self.view.planned_bps(rb, transmission));
+        for (rb, &transmission) in self.status.rbs.iter().enumerate() {
+            if self.is_unplanned(rb) {
+                self.plans[rb] = (transmission, self.view.planned_bps(rb, transmission));
                 if let Some(sinrs) = self.status.believed_sinrs.get_mut(rb) {
                     *sinrs = self.view.believed_sinrs(rb, transmission);
                 }
                 changed = true;
             }
             if let Some(ue) = transmission.owner() {
-                self.status.planned_bps[ue] += plan.1;
+                self.status.planned_bps[ue] += self.plans[rb].1;
             }
         }
         changed
     }
 
-    fn transmit(&mut self, now: Time, protocol: &dyn Protocol) {
+    fn transmit(&mut self, now: Time, protocol: &dyn Protocol, has_changed: bool) {
+        self.outbox.reserve(self.view.config().peers.len() + 1);
+        if has_changed {
+            self.reporter.describe(&self.view, &self.status.rbs);
+        }
         if let Err(fault) = self.report(protocol) {
             self.fault.get_or_insert(fault);
         }
@@ -262,9 +278,9 @@ impl Relay {
     }
 
     fn report(&mut self, protocol: &dyn Protocol) -> Result<(), String> {
-        self.reporter.prepare(&self.view, protocol, &self.status.rbs)?;
+        let common = self.reporter.prepare(&self.view, protocol, &self.status.rbs)?;
         for (index, peer) in self.view.config().peers.iter().enumerate() {
-            let report = self.reporter.write(&self.view, protocol, self.round, index)?;
+            let report = self.reporter.write(&self.view, protocol, (&common, self.round), index)?;
             if self.reporter.is_due(index, &report) {
                 let to = Endpoint::Relay(peer.id);
                 self.outbox.push_back(Transmit { to, message: Message::Report(report) });

@@ -116,7 +116,8 @@ impl Channel {
         let (ue_lists, mut amplitudes) = (relay.ues() * rbs, Vec::new());
         for lists in [0..ue_lists, ue_lists..ue_lists + rbs] {
             let (audience, first) = (outgoing.audience(lists.start), amplitudes.len());
-            amplitudes.extend(audience.iter().map(|&it| (self.shape.receivers()[it as usize], 0.0)));
+            amplitudes
+                .extend(audience.iter().map(|&it| (self.shape.receivers()[it as usize], 0.0)));
             for (place, gain) in lists.flat_map(|list| outgoing.list(list)) {
                 amplitudes[first + place].1 += gain.sqrt();
             }

@@ -183,7 +183,8 @@ impl<'a> Drawer<'a> {
                     count += usize::from(gains_db[link * rbs + rb] >= *floor_db);
                 }
                 let coupling = |&link: &usize| {
-                    let ((place, _, fading), mean) = (&links[link], linear(gains_db[link * rbs + rb]));
+                    let ((place, _, fading), mean) =
+                        (&links[link], linear(gains_db[link * rbs + rb]));
                     (*place, mean, mean * fading(rb))
                 };
                 outgoing.push(first + rb, kept[..count].iter().map(coupling));

@@ -217,7 +217,8 @@ fn links(channel: &Channel, relay: &RelayShape) -> Vec<Link> {
     for (first, from) in (0..).step_by(shape.rbs()).zip(relay.transmitters()) {
         for (place, &receiver) in outgoing.audience(first).iter().enumerate() {
             let on_rb = |rb| Some((rb as u32, outgoing.find(first + rb, place)? as u32));
-            let (to, places) = (shape.receivers()[receiver as usize], (0..shape.rbs()).filter_map(on_rb));
+            let (to, places) =
+                (shape.receivers()[receiver as usize], (0..shape.rbs()).filter_map(on_rb));
             links.push(Link { from, to, places: places.collect() });
         }
     }

@@ -41,7 +41,8 @@ impl ThresholdCheck {
             (&channel.shape.relays()[relay], threshold_w * (1.0 + THRESHOLD_TOLERANCE));
         self.reference_gains.resize(channel.shape.rbs(), None);
         let on_rb = |(rb, ue, on): (usize, usize, &Transmission)| {
-            let largest = |from| channel.most_exposed_to(from, rb, 1.0).pop().map_or(0.0, |it| it.1);
+            let largest =
+                |from| channel.most_exposed_to(from, rb, 1.0).pop().map_or(0.0, |it| it.1);
             let known = &mut self.reference_gains[rb];
             let [g1, g2] = match *known {
                 Some((owner, gains)) if owner == ue => gains,

@@ -2,7 +2,9 @@
 
 use std::fs::File;
 use std::io::Read;
+use std::panic::resume_unwind;
 use std::path::Path;
+use std::thread;
 
 use twohop_figure::format;
 use twohop_figure::page::Page;
@@ -15,7 +17,12 @@ const MOST_EVENTS: usize = 200;
 const LONGEST_LISTING: u64 = 32 * 1024;
 
 pub(crate) fn page(dir: &Path, summary: &Summary) -> Result<Page, Error> {
-    let (trace, ues) = (Trace::read(dir)?, ues::read(dir)?);
+    // The two long files are read side by side.
+    let (trace, traffic) = thread::scope(|scope| {
+        let traffic = scope.spawn(|| traffic::figures(dir, summary));
+        (Trace::read(dir), traffic.join().unwrap_or_else(|panic| resume_unwind(panic)))
+    });
+    let (trace, ues) = (trace?, ues::read(dir)?);
     let mut page = Page::new("run", folder::name(dir), lead(summary));
     page.tiles(summary.tiles());
     page.tiles(packets::tiles(summary));
@@ -40,7 +47,7 @@ pub(crate) fn page(dir: &Path, summary: &Summary) -> Result<Page, Error> {
     page.figures(metrics::figures(dir, summary)?);
 
     page.section("X2 traffic");
-    page.figures(traffic::figures(dir, summary)?);
+    page.figures(traffic?);
 
     page.section("Settings");
     if let Some(text) = beginning(&dir.join("scenario.toml")) {

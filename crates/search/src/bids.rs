@@ -2,7 +2,8 @@
 
 use std::array::from_fn;
 
-use twohop_alloc::link::ByHop;
+use smallvec::SmallVec;
+use twohop_alloc::link::{ByHop, rate_at};
 
 use crate::Stream;
 use crate::cell::Cell;
@@ -38,10 +39,26 @@ impl Bid {
 /// A way for the other links to make room, with their value and powers while the bidder is silent.
 #[derive(Clone, Debug)]
 struct Response {
+    /// Theirs, and then the bidder's last.
     controls: Vec<Control>,
     value: f64,
-    power_w: Vec<ByHop>,
+    power_w: SmallVec<[ByHop; 3]>,
 }
+
+impl Response {
+    fn new(mut controls: Vec<Control>) -> Self {
+        controls.push(Control::Off);
+        Self { controls, value: 0.0, power_w: SmallVec::new() }
+    }
+
+    /// The other links' controls.
+    fn of_others(&self) -> &[Control] {
+        &self.controls[..self.controls.len() - 1]
+    }
+}
+
+/// The numbers of some responses.
+type Responses = SmallVec<[usize; 5]>;
 
 /// One RB while a relay bids for it. The bidder is its last link.
 pub(crate) struct Market<'a> {
@@ -53,12 +70,13 @@ pub(crate) struct Market<'a> {
     /// The first is to stay as they were beside the incumbent.
     responses: Vec<Response>,
     /// The responses that every bid tries.
-    general: Vec<usize>,
+    general: Responses,
     /// By link: the response in which it alone leaves, once that is needed.
     evictions: Vec<Option<usize>>,
     /// By UE.
     candidates: Vec<Link>,
-    controls: Vec<Control>,
+    /// By UE: the rate that it would reach with the RB to itself.
+    solo_rates: Vec<f64>,
 }
 
 impl<'a> Market<'a> {
@@ -74,24 +92,27 @@ impl<'a> Market<'a> {
         let incumbent = rb.link_of(cell.relay()).copied();
         rb.retain(|link| link.relay != cell.relay());
         let others = rb.links.len();
-        let present = Response { controls: rb.controls(), value: 0.0, power_w: Vec::new() };
+        let mut responses = Vec::with_capacity(4 + others.min(4));
+        responses.push(Response::new(rb.controls()));
 
         // They take up the room that the relay leaves, or fall back to their guarantees, or leave.
         let mut ascent = Ascent::new(power, &rb);
         some_links(others, rng).for_each(|link| ascent.attempt(link, Control::Greedy));
         let expanded = ascent.controls;
         let least: Vec<_> = rb.links.iter().map(|link| link.target(link.guarantee)).collect();
+        let solo_rate =
+            |it: &Link| rate_at(it.top_sinrs(it.background, power.top_sinr()), it.slot_share);
 
         let mut market = Self {
             cell,
             index,
             rb,
             incumbent,
-            responses: vec![present],
-            general: Vec::new(),
+            responses,
+            general: Responses::new(),
             evictions: vec![None; others],
+            solo_rates: candidates.iter().map(solo_rate).collect(),
             candidates,
-            controls: Vec::new(),
         };
         for controls in [expanded, least, vec![Control::Off; others]] {
             let response = market.respond(controls, power);
@@ -114,8 +135,7 @@ impl<'a> Market<'a> {
 
     /// The rate that `ue` would reach with the RB to itself.
     pub(crate) fn solo_rate(&self, ue: usize) -> f64 {
-        let link = &self.candidates[ue];
-        link.top_rate(link.background, self.cell.top_sinr())
+        self.solo_rates[ue]
     }
 
     /// Fills `bids` with the best that `ue` can do at no less than each of `targets`. Returns its
@@ -143,10 +163,12 @@ impl<'a> Market<'a> {
             best = best.or_better(Some(*bid));
         }
         for &response in &responses {
-            let top = self.top_rate(response, power.top_sinr);
-            let bound = self.responses[response].value + top - WORTH_TRYING.min(top / 2.0);
-            let helps = |(bid, target): (&Bid, &Control)| bound > bid.value && top >= target.rate();
-            if bound > rival.max(best.value) || bids.iter().zip(targets).any(helps) {
+            let is_worth_trying = |top: f64| {
+                let bound = self.responses[response].value + top - WORTH_TRYING.min(top / 2.0);
+                let helps = |(bid, it): (&Bid, &Control)| bound > bid.value && top >= it.rate();
+                bound > rival.max(best.value) || bids.iter().zip(targets).any(helps)
+            };
+            if is_worth_trying(solo_rate) && is_worth_trying(self.top_rate(ue, response, power)) {
                 let greedy = self.attempt(response, Control::Greedy, power);
                 best = best.or_better(greedy);
                 for (bid, target) in bids.iter_mut().zip(targets) {
@@ -159,7 +181,8 @@ impl<'a> Market<'a> {
 
     /// The RB under the winning bid, which `ue` made.
     pub(crate) fn close(mut self, ue: Option<usize>, bid: Bid, power: &mut PowerControl) -> Rb {
-        for (link, &control) in self.rb.links.iter_mut().zip(&self.responses[bid.response].controls)
+        for (link, &control) in
+            self.rb.links.iter_mut().zip(self.responses[bid.response].of_others())
         {
             link.control = control;
         }
@@ -179,19 +202,21 @@ impl<'a> Market<'a> {
     }
 
     fn respond(&mut self, controls: Vec<Control>, power: &mut PowerControl) -> usize {
-        if let Some(known) = self.responses.iter().skip(1).position(|it| it.controls == controls) {
+        let known = self.responses.iter().skip(1).position(|it| it.of_others() == controls);
+        if let Some(known) = known {
             return known + 1;
         }
-        self.controls.clone_from(&controls);
-        self.controls.resize(self.rb.links.len(), Control::Off);
-        let value = power.solve(&self.rb, &self.controls).unwrap_or(Bid::NONE.value);
-        self.responses.push(Response { controls, value, power_w: power.power_w.clone() });
+        let mut response = Response::new(controls);
+        let value = power.solve(&self.rb, &response.controls[..self.rb.links.len()]);
+        response.value = value.unwrap_or(Bid::NONE.value);
+        response.power_w.extend(power.power_w.iter().copied());
+        self.responses.push(response);
         self.responses.len() - 1
     }
 
     /// The general responses, and those that evict one of the two links most strongly coupled to
     /// the bidder.
-    fn responses_to_bidder(&mut self, power: &mut PowerControl) -> Vec<usize> {
+    fn responses_to_bidder(&mut self, power: &mut PowerControl) -> Responses {
         let (rb, bidder) = (&self.rb, self.evictions.len());
         let mut strongest = [(f64::MIN, None); 2];
         for (other, link) in rb.links[..bidder].iter().enumerate() {
@@ -206,8 +231,7 @@ impl<'a> Market<'a> {
                 strongest[1] = entry;
             }
         }
-        let mut responses = Vec::with_capacity(self.general.len() + strongest.len());
-        responses.extend(&self.general);
+        let mut responses = self.general.clone();
         for victim in strongest.into_iter().filter_map(|(_, victim)| victim) {
             let response = self.eviction(victim, power);
             if !responses.contains(&response) {
@@ -221,20 +245,21 @@ impl<'a> Market<'a> {
         if let Some(known) = self.evictions[victim] {
             return known;
         }
-        let mut controls = self.responses[self.general[0]].controls.clone();
+        let mut controls = self.responses[self.general[0]].of_others().to_vec();
         controls[victim] = Control::Off;
         let response = self.respond(controls, power);
         *self.evictions[victim].insert(response)
     }
 
     /// The bidder's rate at full power, if that did not make the others raise theirs.
-    fn top_rate(&self, response: usize, top_sinr: f64) -> f64 {
+    fn top_rate(&self, ue: usize, response: usize, power: &PowerControl) -> f64 {
         let bidder = self.evictions.len();
         let link = &self.rb.links[bidder];
         let heard = self.rb.cross(bidder).iter().zip(&self.responses[response].power_w);
         let floor =
             heard.fold(link.background, |sum, (gain, w)| from_fn(|h| sum[h] + gain[h] * w[h]));
-        link.top_rate(floor, top_sinr)
+        let [sinrs, solo] = [floor, link.background].map(|it| link.top_sinrs(it, power.top_sinr()));
+        if sinrs == solo { self.solo_rate(ue) } else { rate_at(sinrs, link.slot_share) }
     }
 
     fn attempt(
@@ -243,9 +268,9 @@ impl<'a> Market<'a> {
         control: Control,
         power: &mut PowerControl,
     ) -> Option<Bid> {
-        self.controls.clone_from(&self.responses[response].controls);
-        self.controls.push(control);
-        let value = power.solve(&self.rb, &self.controls)?;
+        let controls = &mut self.responses[response].controls;
+        controls[self.evictions.len()] = control;
+        let value = power.solve(&self.rb, controls)?;
         Some(Bid { value, rate: *power.rates.last()?, control, response })
     }
 }

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use twohop_alloc::link::{ByHop, rate_at, sinrs_at};
+use twohop_alloc::link::{ByHop, sinrs_at};
 use twohop_alloc::math::ln_1p;
 
 /// The cost outside the plan is taken to fall evenly on this many links.
@@ -73,12 +73,9 @@ impl Link {
         }
     }
 
-    /// The rate at full power, under this noise and interference.
-    pub(crate) fn top_rate(&self, floor: ByHop, top_sinr: f64) -> f64 {
-        rate_at(
-            from_fn(|h| (self.cap_w[h] * self.gain[h] / floor[h]).min(top_sinr)),
-            self.slot_share,
-        )
+    /// The SINRs at full power, under this noise and interference.
+    pub(crate) fn top_sinrs(&self, floor: ByHop, top_sinr: f64) -> ByHop {
+        from_fn(|h| lesser(self.cap_w[h] * self.gain[h] / floor[h], top_sinr))
     }
 
     /// What these powers cost the relays outside the plan. A victim's loss grows only with the

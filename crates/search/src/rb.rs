@@ -61,6 +61,9 @@ impl Rb {
     }
 
     pub(crate) fn controls(&self) -> Vec<Control> {
-        self.links.iter().map(|link| link.control).collect()
+        // With room for one more link, which a market adds.
+        let mut controls = Vec::with_capacity(self.links.len() + 1);
+        controls.extend(self.links.iter().map(|link| link.control));
+        controls
     }
 }

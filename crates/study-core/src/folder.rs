@@ -42,6 +42,6 @@ fn write_figures(dir: &Path, figures: &[Figure]) -> Result<(), Error> {
     files::write(&dir.join(DRAWN), names.join("\n"))?;
     figures.iter().try_for_each(|figure| {
         files::write(&dir.join(format!("{}.svg", figure.name)), figure.svg())?;
-        files::write_csv(&dir.join(format!("{}.csv", figure.name)), figure.table().iter().cloned())
+        files::write_csv(&dir.join(format!("{}.csv", figure.name)), figure.table())
     })
 }

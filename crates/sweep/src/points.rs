@@ -82,7 +82,7 @@ impl Findings {
         let estimates = (filled.iter().map(|&index| METRICS[index].column))
             .flat_map(|name| ["", "_low", "_high"].map(|suffix| format!("{name}{suffix}")));
         let counts = ["runs", "not_converged"].map(str::to_owned);
-        let header = manifest.keys().chain(counts).chain(estimates).collect();
+        let header: Vec<_> = manifest.keys().chain(counts).chain(estimates).collect();
         let rows = self.points.iter().enumerate().map(|(index, point)| {
             let runs = manifest.drops;
             let counts = [runs, runs - point.count("converged_share", runs)].map(|n| n.to_string());

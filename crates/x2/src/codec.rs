@@ -37,10 +37,27 @@ pub enum DecodeError {
 /// If the type needs a self-describing format, as `#[serde(flatten)]` does.
 pub fn encode<T: Serialize>(value: &T) -> Vec<u8> {
     let mut frame = Vec::with_capacity(64);
-    frame.push(VERSION);
-    bincode::serde::encode_into_std_write(value, &mut frame, bincode::config::standard())
-        .expect("writing to a vector cannot fail, and wire types know their lengths");
+    append(value, &mut frame);
     frame
+}
+
+/// As [`encode`], at the end of `out`.
+#[doc(hidden)]
+pub fn append<T: Serialize>(value: &T, out: &mut Vec<u8>) {
+    out.push(VERSION);
+    bincode::serde::encode_into_std_write(value, out, bincode::config::standard())
+        .expect("writing to a vector cannot fail, and wire types know their lengths");
+}
+
+/// The bytes that a whole number or a length takes in a frame.
+#[inline]
+pub(crate) fn size_of_number(number: u64) -> usize {
+    match number {
+        ..251 => 1,
+        251..=0xffff => 3,
+        0x1_0000..=0xffff_ffff => 5,
+        _ => 9,
+    }
 }
 
 /// Decodes a frame of at most [`MAX_BYTES`].

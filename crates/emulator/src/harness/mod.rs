@@ -73,6 +73,9 @@ pub(crate) struct Harness {
     timeline: VecDeque<usize>,
     /// What the clock has yet to pass on to the hosts.
     orders: Orders,
+    /// Virtual clock: the last window's answers, and how far they complete the records. Their
+    /// messages are logged while the hosts work on the next one.
+    unlogged: Option<(Vec<Progress>, Time)>,
 }
 
 #[derive(Default)]
@@ -127,6 +130,7 @@ impl Harness {
             fading_key: Key::new(scenario.seed, "new fading"),
             timeline: timeline.into(),
             orders: Orders::new(),
+            unlogged: None,
             world: World::new(channel, &scenario),
             scenario,
         })
@@ -317,8 +321,20 @@ impl Harness {
         self.results.as_mut().map_or(Ok(()), |results| results.write_message(record))
     }
 
+    /// Records the messages of the last window, unless that is done.
+    fn log_window(&mut self) -> Result<(), Error> {
+        let Some((answers, horizon)) = self.unlogged.take() else { return Ok(()) };
+        // The sort is stable, so ties stay in the roster's order, and then in that of sending.
+        let bursts = answers.iter().flat_map(|it| it.sent.chunk_by(|a, b| a.sent == b.sent));
+        let mut bursts = Vec::from_iter(bursts);
+        bursts.sort_by_key(|burst| burst[0].sent);
+        bursts.into_iter().flatten().try_for_each(|record| self.log(record))?;
+        self.results.as_mut().map_or(Ok(()), |results| results.write_backlog(horizon))
+    }
+
     /// Judges the run as far as it got, and completes the result files.
     pub(crate) fn finish(mut self) -> Result<Outcome, Error> {
+        self.log_window()?;
         let partial = self.next_stop().is_some();
         if self.sampled != Some(self.now) {
             self.sample()?;

@@ -55,8 +55,9 @@ impl VirtualClock {
         &mut self,
         harness: &mut Harness,
         window: &Window,
-        answers: Vec<Progress>,
+        mut answers: Vec<Progress>,
     ) -> Result<(), Error> {
+        harness.log_window()?;
         for (&host, progress) in window.due.iter().zip(&answers) {
             harness.absorb(host, progress);
             self.agenda.set_timer(host, progress.next_wake);
@@ -66,17 +67,11 @@ impl VirtualClock {
             self.agenda.expect(harness.roster.index_of(to), arrival, in_transit);
         }
 
-        // The sort is stable, so ties stay in the roster's order, and then in that of sending.
-        let bursts = answers.iter().flat_map(|it| it.sent.chunk_by(|a, b| a.sent == b.sent));
-        let mut bursts = Vec::from_iter(bursts);
-        bursts.sort_by_key(|burst| burst[0].sent);
-        bursts.into_iter().flatten().try_for_each(|record| harness.log(record))?;
-        if let Some(results) = &mut harness.results {
-            results.write_backlog(self.horizon.get())?;
-        }
         harness.now = window.until;
-        let failures = answers.into_iter().filter_map(|progress| progress.failure);
-        failures.min_by_key(|failure| failure.time).map_or(Ok(()), |it| Err(it.into()))
+        let failures = answers.iter_mut().filter_map(|progress| progress.failure.take());
+        let failure = failures.min_by_key(|failure| failure.time);
+        harness.unlogged = Some((answers, self.horizon.get()));
+        failure.map_or(Ok(()), |failure| Err(failure.into()))
     }
 
     /// Lets the harness act at `stop`, and hands its orders to `send`.

@@ -112,6 +112,7 @@ impl Actor {
         }
     }
 
+    #[inline]
     pub(super) fn handle_pdu(&mut self, arrival: Time, from: Endpoint, pdu: Pdu) {
         match self {
             Self::Relay { life: Some(life), .. } if life.since <= arrival => {

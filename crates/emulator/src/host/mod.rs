@@ -168,8 +168,7 @@ impl Host {
         self.progress.sent.reserve(self.outlet.links());
         self.progress.posted.reserve(self.outlet.links());
         while let Some((to, pdu)) = self.actor.poll_pdu() {
-            let donors = self.actor.donors(to);
-            self.outlet.send(now, to, pdu, donors, &mut self.progress);
+            self.outlet.send(now, to, pdu, || self.actor.donors(to), &mut self.progress);
         }
     }
 

@@ -1,6 +1,7 @@
 //! A node's outgoing links. The sender decides each message's fate, from the link's own stream, so
 //! that it is the same wherever the sender runs.
 
+mod links;
 mod sctp;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -10,6 +11,7 @@ use twohop_radio::{Key, Node};
 use twohop_x2::sctp::Association;
 use twohop_x2::{Encoded, Endpoint, Link, LinkModel, Pdu, SctpSettings};
 
+use self::links::Links;
 use self::sctp::Sctp;
 use super::Post;
 use crate::Routing;
@@ -20,7 +22,7 @@ pub(super) struct Outlet {
     key: Key,
     routing: Routing,
     capture: bool,
-    links: BTreeMap<(Plane, Endpoint), Link>,
+    links: Links,
     cut_off: BTreeSet<Endpoint>,
     serial: u64,
     post: Post,
@@ -29,7 +31,7 @@ pub(super) struct Outlet {
     sctp: Option<SctpSettings>,
     associations: BTreeMap<Endpoint, Sctp>,
     /// The messages that they hold, by serial number. The parcel is taken when it is posted.
-    open: BTreeMap<u64, (Record, Option<Parcel>)>,
+    open: BTreeMap<u64, (Record, Option<Box<Parcel>>)>,
     /// The run's last instant.
     last_call: Time,
 }
@@ -45,7 +47,7 @@ impl Outlet {
             key: Key::new(setup.seed, "link").with(entity(me)),
             routing: setup.routing,
             capture: setup.capture,
-            links: BTreeMap::new(),
+            links: Links::default(),
             cut_off: BTreeSet::new(),
             serial: 0,
             post,
@@ -57,7 +59,7 @@ impl Outlet {
     }
 
     pub(super) fn set_link(&mut self, plane: Plane, to: Endpoint, model: LinkModel) {
-        if let Some(link) = self.links.get_mut(&(plane, to)) {
+        if let Some(link) = self.links.get_mut(plane, to) {
             return link.set_model(model);
         }
         let key = self.key.with(plane as u64).with(entity(to));
@@ -66,7 +68,7 @@ impl Outlet {
             let back = Link::new(model.clone(), key.with(entity(self.me)).seed());
             self.associations.insert(to, Sctp::new(association, back));
         }
-        self.links.insert((plane, to), Link::new(model, key.seed()));
+        self.links.insert(plane, to, Link::new(model, key.seed()));
     }
 
     pub(super) fn links(&self) -> usize {
@@ -82,28 +84,29 @@ impl Outlet {
     }
 
     /// Sends a node's own message. `donors` are the eNBs at both ends of a report's way.
+    #[inline]
     pub(super) fn send(
         &mut self,
         now: Time,
         to: Endpoint,
         pdu: Pdu,
-        donors: Option<[u32; 2]>,
+        donors: impl FnOnce() -> Option<[u32; 2]>,
         progress: &mut Progress,
     ) {
         let plane = match pdu {
             Pdu::Report(_) => Plane::X2,
             _ => Plane::Enb,
         };
-        let (next, onward) = match donors.filter(|_| self.routing == Routing::ViaEnb) {
+        let (next, onward) = match (self.routing == Routing::ViaEnb).then(donors).flatten() {
             None => (to, Vec::new()),
             Some([own, far]) if own == far => (Endpoint::Enb(own), vec![to]),
             Some([own, far]) => (Endpoint::Enb(own), vec![to, Endpoint::Enb(far)]),
         };
-        let parcel = Parcel { origin: self.me, onward, payload: Encoded::new(pdu) };
+        let parcel = Box::new(Parcel { origin: self.me, onward, payload: Encoded::new(pdu) });
         self.launch(now, plane, next, parcel, progress);
     }
 
-    pub(super) fn forward(&mut self, now: Time, mut parcel: Parcel, progress: &mut Progress) {
+    pub(super) fn forward(&mut self, now: Time, mut parcel: Box<Parcel>, progress: &mut Progress) {
         if let Some(next) = parcel.onward.pop() {
             self.launch(now, Plane::X2, next, parcel, progress);
         }
@@ -114,7 +117,7 @@ impl Outlet {
         now: Time,
         plane: Plane,
         to: Endpoint,
-        parcel: Parcel,
+        parcel: Box<Parcel>,
         progress: &mut Progress,
     ) {
         let bytes = parcel.payload.bytes();
@@ -123,11 +126,11 @@ impl Outlet {
         }
 
         let cut = self.cut_off.contains(&to) || self.is_cut_onward(&parcel);
-        let Some(link) = self.links.get_mut(&(plane, to)) else { return };
+        let Some(link) = self.links.get_mut(plane, to) else { return };
         let mut arrivals = (!cut).then(|| link.send(now, bytes)).into_iter().flatten();
         let (first, duplicate) = (arrivals.next(), arrivals.next());
         let copy = duplicate.map(|_| parcel.clone());
-        let mut send = |arrival, parcel| {
+        let mut send = |arrival, parcel: Box<Parcel>| {
             let mut record = self.new_record(now, plane, to, &parcel);
             if let Some(arrival) = arrival {
                 self.post(now, arrival, &mut record, parcel, progress);
@@ -167,7 +170,7 @@ impl Outlet {
         now: Time,
         arrival: Time,
         record: &mut Record,
-        parcel: Parcel,
+        parcel: Box<Parcel>,
         progress: &mut Progress,
     ) {
         let arrival = *record.arrival.insert(arrival.max(now + MIN_DELAY));

@@ -1,4 +1,4 @@
-//! Length-prefixed, size-limited frames over TCP.
+//! Length-prefixed, size-limited frames over a stream.
 
 use std::io::{self, Read};
 use std::time::Duration;
@@ -7,12 +7,14 @@ use bytes::{BufMut, Bytes, BytesMut};
 use futures_util::{Sink, SinkExt, StreamExt};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use tokio::net::{TcpListener, TcpStream};
+use tokio::net::TcpStream;
 use tokio::sync::mpsc::UnboundedReceiver;
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep, timeout};
 use tokio_util::codec::{Decoder, Framed, LengthDelimitedCodec};
 use twohop_x2::codec;
+
+use super::listener::Listener;
 
 /// The most that a stranger can make us buffer, and the time that it has to say who it is.
 const GREETING_BYTES: usize = 1024;
@@ -25,10 +27,9 @@ const KEEPALIVE: Duration = Duration::from_millis(500);
 pub(super) struct Connection(Framed<TcpStream, LengthDelimitedCodec>);
 
 impl Connection {
-    pub(super) fn new(stream: TcpStream) -> io::Result<Self> {
-        stream.set_nodelay(true)?;
+    pub(super) fn new(stream: TcpStream) -> Self {
         let codec = LengthDelimitedCodec::builder().max_frame_length(GREETING_BYTES).new_codec();
-        Ok(Self(Framed::new(stream, codec)))
+        Self(Framed::new(stream, codec))
     }
 
     pub(super) async fn greet(&mut self, greeting: &impl Serialize) -> io::Result<()> {
@@ -116,10 +117,12 @@ impl Passive {
 }
 
 /// Adds `message` to `out`, as a connection would send it.
-pub(super) fn append_frame(message: &impl Serialize, out: &mut BytesMut) {
-    let bytes = codec::encode(message);
-    out.put_u32(bytes.len() as u32);
-    out.put_slice(&bytes);
+pub(super) fn append_frame(message: &impl Serialize, out: &mut Vec<u8>) {
+    let start = out.len();
+    out.put_u32(0);
+    codec::append(message, out);
+    let (length, frame) = out[start..].split_at_mut(size_of::<u32>());
+    length.copy_from_slice(&(frame.len() as u32).to_be_bytes());
 }
 
 /// Sends whatever is queued in one write, or a keepalive.
@@ -143,20 +146,16 @@ async fn send_queued<Out: Serialize>(
 
 /// Serves each connection in a task of its own, so that none can hold another up. The tasks end
 /// when this future is dropped.
-pub(super) async fn serve_all<F>(listener: TcpListener, serve: impl Fn(Connection) -> F)
+pub(super) async fn serve_all<F>(listener: Listener, serve: impl Fn(Connection) -> F)
 where
     F: Future<Output = io::Result<()>> + Send + 'static,
 {
     let (mut tasks, mut last_failure) = (JoinSet::new(), None);
     loop {
         while tasks.try_join_next().is_some() {}
-        match listener
-            .accept()
-            .await
-            .and_then(|(stream, from)| Ok((Connection::new(stream)?, from)))
-        {
-            Ok((connection, from)) => {
-                let served = serve(connection);
+        match listener.accept().await {
+            Ok((stream, from)) => {
+                let served = serve(Connection::new(stream));
                 tasks.spawn(async move {
                     if let Err(error) = served.await {
                         tracing::warn!("refused a connection from {from}: {error}");

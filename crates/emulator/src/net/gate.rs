@@ -15,6 +15,7 @@ use super::handshake::{
     Hello, PATIENCE, Refusal, Role, RunKey, WALL_SILENCE, Welcome, check_build, check_token,
     new_token,
 };
+use super::listener::{Address, Listener};
 use super::{children, descriptors};
 use crate::error::Doing;
 use crate::fleet::{EventSender, Fleet, HostEvent, Roster};
@@ -77,6 +78,7 @@ impl Rendezvous {
         let (mut fleet, feed) = Fleet::vacant(roster, Some(self.patience));
         let listener = (self.listener.set_nonblocking(true))
             .and_then(|()| tokio::net::TcpListener::from_std(self.listener))
+            .map(Listener::Ip)
             .doing(|| "listen for nodes")?;
         if let Some(program) = &self.program {
             if roster.len() > children::LIMIT {
@@ -114,7 +116,7 @@ impl Rendezvous {
     }
 }
 
-type Joined = Option<(SocketAddr, UnboundedSender<Command>)>;
+type Joined = Option<(Address, UnboundedSender<Command>)>;
 
 struct Gate {
     roster: Roster,
@@ -143,7 +145,7 @@ impl Gate {
             }
         };
         let endpoint = self.roster.endpoint(node_index);
-        tracing::debug!("{endpoint} joined from {}", hello.tcp.ip());
+        tracing::debug!("{endpoint} joined from {}", hello.udp.ip());
 
         let welcome = Ok::<_, Refusal>(Welcome { endpoint, clock: self.clock, key: self.key });
         let tell = |event| drop(self.feed.send((node_index, event)));
@@ -177,7 +179,7 @@ impl Gate {
         let mut hosts = self.hosts();
         let node_index =
             wanted.find(|&node_index| hosts[node_index].is_none()).ok_or(Refusal::Taken)?;
-        let address = if self.clock == Clock::Wall { hello.udp } else { hello.tcp };
+        let address = if self.clock == Clock::Wall { Address::Ip(hello.udp) } else { hello.stream };
         for (other, taken) in hosts.iter().enumerate() {
             if let Some((its_address, its_commands)) = taken {
                 drop(

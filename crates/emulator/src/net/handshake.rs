@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use twohop_input::InputError;
 use twohop_x2::Endpoint;
 
+use super::Address;
 use crate::{Clock, build_id};
 
 /// How long processes wait for each other, unless told otherwise.
@@ -67,7 +68,7 @@ pub(super) struct Hello {
     /// `None` takes any free number.
     pub(super) id: Option<u32>,
     /// Where peers reach this process on the virtual clock, and on the wall clock.
-    pub(super) tcp: SocketAddr,
+    pub(super) stream: Address,
     pub(super) udp: SocketAddr,
 }
 

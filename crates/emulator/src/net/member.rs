@@ -135,10 +135,11 @@ impl Member {
             token: self.token.clone(),
             role: self.role,
             id: self.id,
-            tcp: sockets.tcp.local_addr()?,
+            stream: sockets.streams.address()?,
             udp: sockets.udp.local_addr()?,
         };
-        let mut connection = Connection::new(stream)?;
+        stream.set_nodelay(true)?;
+        let mut connection = Connection::new(stream);
         connection.greet(&hello).await?;
         let answer: Result<Welcome, Refusal> = connection.greeting().await?;
         Ok(answer.map(|welcome| (connection, sockets, welcome)))

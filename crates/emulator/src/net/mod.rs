@@ -7,6 +7,7 @@ mod datagram;
 mod descriptors;
 mod gate;
 mod handshake;
+mod listener;
 mod member;
 mod peers;
 mod program;
@@ -14,5 +15,6 @@ mod streams;
 
 pub use self::gate::Rendezvous;
 pub use self::handshake::{Role, new_token};
+pub(crate) use self::listener::Address;
 pub use self::member::Member;
 pub use self::program::Program;

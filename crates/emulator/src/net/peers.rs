@@ -1,18 +1,19 @@
-//! Frames from process to process. The virtual clock waits for every frame, so it uses TCP. The
-//! wall clock uses UDP, so that what the real network drops stays lost.
+//! Frames from process to process. The virtual clock waits for every frame, so it uses streams.
+//! The wall clock uses UDP, so that what the real network drops stays lost.
 
 use std::collections::HashMap;
 use std::io;
-use std::net::{IpAddr, SocketAddr};
+use std::net::IpAddr;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use tokio::net::{TcpListener, UdpSocket};
+use tokio::net::UdpSocket;
 use tokio::sync::mpsc::{UnboundedSender, unbounded_channel};
 use tokio::task::JoinSet;
 use twohop_x2::Endpoint;
 
 use super::datagram::{DATAGRAM_BYTES, Reassembler, Sender};
 use super::handshake::RunKey;
+use super::listener::{Address, Listener};
 use super::streams;
 use crate::Clock;
 use crate::host::{Inbox, Post};
@@ -20,17 +21,17 @@ use crate::wire::Frame;
 
 /// Where each node listens, as the harness last said.
 #[derive(Clone, Default)]
-pub(super) struct Directory(Arc<Mutex<HashMap<Endpoint, SocketAddr>>>);
+pub(super) struct Directory(Arc<Mutex<HashMap<Endpoint, Address>>>);
 
 impl Directory {
-    pub(super) fn entries(&self) -> MutexGuard<'_, HashMap<Endpoint, SocketAddr>> {
+    pub(super) fn entries(&self) -> MutexGuard<'_, HashMap<Endpoint, Address>> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
 /// One socket for each clock, since the clock is learnt only on joining.
 pub(super) struct Sockets {
-    pub(super) tcp: TcpListener,
+    pub(super) streams: Listener,
     pub(super) udp: std::net::UdpSocket,
 }
 
@@ -38,7 +39,7 @@ impl Sockets {
     pub(super) async fn bind(ip: IpAddr) -> io::Result<Self> {
         let udp = std::net::UdpSocket::bind((ip, 0))?;
         udp.set_nonblocking(true)?;
-        Ok(Self { tcp: TcpListener::bind((ip, 0)).await?, udp })
+        Ok(Self { streams: Listener::bind(ip).await?, udp })
     }
 
     /// Starts to listen, for as long as `tasks` lives, and returns the ways to receive and to send.
@@ -51,7 +52,7 @@ impl Sockets {
     ) -> io::Result<(Inbox, Post)> {
         match clock {
             Clock::Virtual => {
-                Ok((streams::inbox(self.tcp, key, tasks), streams::post(key, directory)))
+                Ok((streams::inbox(self.streams, key, tasks), streams::post(key, directory)))
             }
             Clock::Wall => {
                 let (inbox, frames) = unbounded_channel();
@@ -59,7 +60,7 @@ impl Sockets {
                 tasks.spawn(receive_datagrams(socket, key, inbox));
                 let mut sender = Sender::new(self.udp, key);
                 let post = move |to, frame| {
-                    if let Some(&address) = directory.entries().get(&to) {
+                    if let Some(&Address::Ip(address)) = directory.entries().get(&to) {
                         sender.send(to, address, &frame);
                     }
                 };

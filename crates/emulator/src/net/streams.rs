@@ -1,29 +1,28 @@
-//! Frames from process to process on the virtual clock: one TCP connection for each direction.
+//! Frames from process to process on the virtual clock: one connection for each direction.
 //!
 //! A frame is written the moment it is posted, and read only when a step needs it. So the usual
 //! frame costs one system call at each end, and wakes no task and no process.
 
 use std::collections::HashMap;
-use std::io;
-use std::net::SocketAddr;
+use std::io::{self, Write};
+use std::net::TcpStream;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use bytes::{Buf, BytesMut};
 use subtle::ConstantTimeEq;
-use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::Notify;
 use tokio::sync::mpsc::{UnboundedSender, unbounded_channel};
 use tokio::task::JoinSet;
 
 use super::connection::{Connection, Passive, append_frame, invalid, serve_all};
 use super::handshake::RunKey;
+use super::listener::{Address, Listener};
 use super::peers::Directory;
 use crate::host::{Inbox, Post};
 
 const READ_BYTES: usize = 1 << 16;
 
 /// Admits the run's nodes for as long as `tasks` lives.
-pub(super) fn inbox(listener: TcpListener, key: RunKey, tasks: &mut JoinSet<()>) -> Inbox {
+pub(super) fn inbox(listener: Listener, key: RunKey, tasks: &mut JoinSet<()>) -> Inbox {
     let (admitted, mut newcomers) = unbounded_channel();
     tasks.spawn(serve_all(listener, move |connection| admit(connection, key, admitted.clone())));
     let (mut streams, mut scratch) = (Vec::<Passive>::new(), vec![0; READ_BYTES]);
@@ -52,7 +51,7 @@ pub(super) fn post(key: RunKey, directory: Directory) -> Post {
         let Some(&address) = directory.entries().get(&to) else { return };
         let outgoing = outlets.entry(to).or_insert_with(|| {
             let outgoing = Arc::new(Outgoing::default());
-            append_frame(&key, &mut outgoing.unsent());
+            append_frame(&key, &mut outgoing.unsent().bytes);
             let shared = Arc::clone(&outgoing);
             tasks.spawn(async move {
                 if let Err(error) = shared.keep_writing(address).await {
@@ -61,7 +60,7 @@ pub(super) fn post(key: RunKey, directory: Directory) -> Post {
             });
             outgoing
         });
-        append_frame(&frame, &mut outgoing.unsent());
+        append_frame(&frame, &mut outgoing.unsent().bytes);
         if outgoing.write().is_err() {
             outgoing.is_behind.notify_one();
         }
@@ -70,37 +69,46 @@ pub(super) fn post(key: RunKey, directory: Directory) -> Post {
 
 #[derive(Default)]
 struct Outgoing {
+    /// It is kept off the runtime, or every read at the far end would wake this process.
     stream: OnceLock<TcpStream>,
-    unsent: Mutex<BytesMut>,
+    unsent: Mutex<Unsent>,
     is_behind: Notify,
 }
 
+/// What is yet to be written: the `bytes` from `start` on.
+#[derive(Default)]
+struct Unsent {
+    bytes: Vec<u8>,
+    start: usize,
+}
+
 impl Outgoing {
-    fn unsent(&self) -> MutexGuard<'_, BytesMut> {
+    fn unsent(&self) -> MutexGuard<'_, Unsent> {
         self.unsent.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Writes all that is unsent, unless that would have to wait.
     fn write(&self) -> io::Result<()> {
-        let (stream, mut unsent) =
-            (self.stream.get().ok_or(io::ErrorKind::WouldBlock)?, self.unsent());
-        while !unsent.is_empty() {
-            let written = stream.try_write(&unsent)?;
-            unsent.advance(written);
+        let mut stream = self.stream.get().ok_or(io::ErrorKind::WouldBlock)?;
+        let Unsent { bytes, start } = &mut *self.unsent();
+        while !bytes.is_empty() {
+            *start += stream.write(&bytes[*start..])?;
+            if 2 * *start >= bytes.len() {
+                bytes.drain(..std::mem::take(start));
+            }
         }
         Ok(())
     }
 
     /// Connects, and then writes what could not be written at once, until the far end is gone.
-    async fn keep_writing(&self, to: SocketAddr) -> io::Result<()> {
-        let stream = TcpStream::connect(to).await?;
-        stream.set_nodelay(true)?;
+    async fn keep_writing(&self, to: Address) -> io::Result<()> {
+        let stream = to.connect().await?;
         let stream = self.stream.get_or_init(|| stream);
         loop {
             match self.write() {
                 Ok(()) => self.is_behind.notified().await,
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
-                    stream.writable().await?
+                    tokio::net::TcpStream::from_std(stream.try_clone()?)?.writable().await?;
                 }
                 Err(_) => return Ok(()),
             }
@@ -121,15 +129,20 @@ mod tests {
 
     #[tokio::test]
     async fn more_than_the_sockets_hold_arrives_in_order_and_only_with_the_key() {
+        let tcp = tokio::net::TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await.unwrap();
+        flood(Listener::Ip(tcp)).await;
+        flood(Listener::bind(Ipv4Addr::LOCALHOST.into()).await.unwrap()).await;
+    }
+
+    async fn flood(listener: Listener) {
         let (me, directory, mut tasks) = (Endpoint::Relay(0), Directory::default(), JoinSet::new());
-        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await.unwrap();
-        directory.entries().insert(me, listener.local_addr().unwrap());
+        directory.entries().insert(me, listener.address().unwrap());
         let Inbox::Virtual(mut fetch) = inbox(listener, [7; 16], &mut tasks) else { panic!() };
         let frame = |serial| {
             let (mut report, now) = (Report::new(Time::ZERO, Vec::new()), Time::ZERO);
             report.note = vec![1; 200_000];
             let payload = Encoded::new(Pdu::Report(report));
-            let parcel = Parcel { origin: me, onward: Vec::new(), payload };
+            let parcel = Box::new(Parcel { origin: me, onward: Vec::new(), payload });
             Frame {
                 plane: Plane::X2,
                 from: me,

@@ -32,6 +32,7 @@ pub(crate) use self::pcap::capture_format;
 pub(crate) use self::profile::Profiler;
 pub use self::profile::RateProfile;
 pub use self::summary::{FORMAT, Summary};
+use self::tables::MessageRows;
 pub use self::verdict::{EventOutcome, PeersHeard, Verdict};
 use crate::scenario::SOURCE_KEYS;
 use crate::wire::{Plane, Record};
@@ -66,6 +67,8 @@ pub(crate) struct Results {
     traffic: Option<Stream>,
     x2: Stream,
     enb: Stream,
+    /// By plane.
+    rows: [MessageRows; 2],
     pcap: Option<Pcap>,
     /// Present if X2 runs on SCTP.
     backlog: Option<Backlog>,
@@ -100,6 +103,7 @@ impl Results {
                 .transpose()?,
             x2: folder.table("x2.csv", x2_header)?,
             backlog,
+            rows: Default::default(),
             enb: folder.table("enb.csv", tables::MESSAGE_HEADER)?,
             pcap: capture.map(|format| Pcap::start(&folder, format)).transpose()?,
             write_channel: scenario.output.channel,
@@ -166,7 +170,7 @@ impl Results {
             Plane::X2 => &mut self.x2,
             Plane::Enb => &mut self.enb,
         };
-        stream.write(|out| tables::message(out, record, is_sctp))?;
+        stream.write(|out| self.rows[record.plane as usize].write(out, record, is_sctp))?;
         self.pcap.as_mut().map_or(Ok(()), |pcap| pcap.write(record))
     }
 

@@ -20,6 +20,7 @@ pub(super) const SCTP_HEADER: &str = "sent_ms,arrived_ms,from,to,bytes,transmiss
 pub(super) struct Row<'a, W>(pub(super) &'a mut W);
 
 impl<W: Write> Row<'_, W> {
+    #[inline]
     fn text(&mut self, text: &str) -> io::Result<&mut Self> {
         self.0.write_all(text.as_bytes())?;
         Ok(self)
@@ -83,14 +84,39 @@ pub(super) fn metrics(out: &mut impl Write, time: Time, world: &World) -> io::Re
     Ok(())
 }
 
-pub(super) fn message(out: &mut impl Write, record: &Record, is_sctp: bool) -> io::Result<()> {
-    let mut row = Row(out);
-    row.time(Some(record.sent))?.comma()?.time(record.arrival)?.comma()?;
-    row.node(record.from)?.comma()?.node(record.to)?.comma()?.integer(record.bytes_sent())?;
-    if is_sctp {
-        row.comma()?.integer(record.transmissions)?;
+/// Writes the rows of `x2.csv` or `enb.csv`. A node sends many messages at once, so their rows mostly
+/// begin alike.
+#[derive(Default)]
+pub(super) struct MessageRows {
+    row: Vec<u8>,
+    /// The times and the sender in `row`, and where they end.
+    beginning: Option<((Time, Option<Time>, Endpoint), usize)>,
+}
+
+impl MessageRows {
+    pub(super) fn write(
+        &mut self,
+        out: &mut impl Write,
+        record: &Record,
+        is_sctp: bool,
+    ) -> io::Result<()> {
+        let begins = (record.sent, record.arrival, record.from);
+        let kept = self.beginning.filter(|&(last, _)| last == begins);
+        self.row.truncate(kept.map_or(0, |(_, length)| length));
+        if kept.is_none() {
+            let mut row = Row(&mut self.row);
+            row.time(Some(record.sent))?.comma()?.time(record.arrival)?.comma()?;
+            row.node(record.from)?.comma()?;
+            self.beginning = Some((begins, self.row.len()));
+        }
+        let mut row = Row(&mut self.row);
+        row.node(record.to)?.comma()?.integer(record.bytes_sent())?;
+        if is_sctp {
+            row.comma()?.integer(record.transmissions)?;
+        }
+        row.end()?;
+        out.write_all(&self.row)
     }
-    row.end()
 }
 
 pub(super) fn allocation(out: &mut impl Write, world: &World) -> io::Result<()> {

@@ -1,7 +1,5 @@
 //! SVG primitives, in pixels from the top left.
 
-use std::fmt::Write;
-
 use maud::{Markup, Render, html};
 
 pub(super) const FONT_SIZE: f64 = 13.0;
@@ -216,8 +214,22 @@ fn px(value: f64) -> f64 {
 fn path(points: impl IntoIterator<Item = Point>) -> String {
     let mut path = String::new();
     for (x, y) in points {
-        let command = if path.is_empty() { 'M' } else { ' ' };
-        write!(path, "{command}{} {}", px(x), px(y)).expect("a string takes any write");
+        path.push(if path.is_empty() { 'M' } else { ' ' });
+        push_px(&mut path, x);
+        path.push(' ');
+        push_px(&mut path, y);
     }
     path
+}
+
+/// Adds [`px`] as text. Through `std::fmt`, that would be most of the time that a report takes.
+fn push_px(text: &mut String, value: f64) {
+    let tenths = (value * 10.0).round() as i64;
+    if tenths < 0 {
+        text.push('-');
+    }
+    text.push_str(itoa::Buffer::new().format(tenths.unsigned_abs() / 10));
+    if let digit @ 1.. = tenths.unsigned_abs() % 10 {
+        text.extend(['.', char::from(b'0' + digit as u8)]);
+    }
 }

@@ -201,7 +201,8 @@ impl Chart for Lines {
     fn table(&self) -> Vec<Vec<String>> {
         let heading = if self.heading.is_empty() { "series" } else { &self.heading };
         let rows = self.series.iter().flat_map(|series| {
-            series.points.iter().map(|&(x, y)| row([&series.name(), &self.x.name(x)], y))
+            let name = series.name();
+            series.points.iter().map(move |&(x, y)| row([&name, &self.x.name(x)], y))
         });
         [header([heading, &self.x.label, &self.y.label])].into_iter().chain(rows).collect()
     }

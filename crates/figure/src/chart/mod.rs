@@ -92,7 +92,9 @@ impl Figure {
             }
         };
         // XML has no way to write most control characters.
-        svg.into_string().replace(|c: char| c.is_control() && c != '\n', " ")
+        let (svg, is_unfit) = (svg.into_string(), |c: char| c.is_control() && c != '\n');
+        let is_plain = svg.bytes().all(|byte| matches!(byte, b' '..=b'~' | b'\n'));
+        if is_plain { svg } else { svg.replace(is_unfit, " ") }
     }
 
     /// The numbers behind the drawing, the header first.
@@ -107,13 +109,21 @@ impl Figure {
 
 /// A number at full precision, or an empty cell where there is none.
 pub fn cell(value: f64) -> String {
+    // Both give the shortest digits, and ryu is faster, but elsewhere it would write an exponent.
+    if value == 0.0 || (1e-4..1e15).contains(&value.abs()) {
+        let mut buffer = ryu::Buffer::new();
+        let text = buffer.format_finite(value);
+        return text.strip_suffix(".0").unwrap_or(text).to_owned();
+    }
     if value.is_finite() { value.to_string() } else { String::new() }
 }
 
 /// A table row: `labels`, then the value and its bounds.
 fn row(labels: [&str; 2], estimate: Estimate) -> Vec<String> {
-    let numbers = [estimate.value, estimate.low, estimate.high].map(cell);
-    labels.map(str::to_owned).into_iter().chain(numbers).collect()
+    let value = cell(estimate.value);
+    let bound = |bound| if bound == estimate.value { value.clone() } else { cell(bound) };
+    let (low, high) = (bound(estimate.low), bound(estimate.high));
+    vec![labels[0].to_owned(), labels[1].to_owned(), value, low, high]
 }
 
 /// The header over such rows.

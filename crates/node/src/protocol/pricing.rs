@@ -21,12 +21,17 @@ pub(super) use self::parameters::PricingParameters;
 use self::planner::Planner;
 use self::schedule::Schedule;
 use super::encode_note;
-use super::stake::Stakes;
+use super::stake::{RESOLUTION, Stakes};
 use crate::{Protocol, RelayStart, Transmission, View};
+
+/// The stakes' resolution in a large network, where finer ones gain nothing that can be measured.
+const COARSE_RESOLUTION: f32 = 2.0;
 
 pub(super) struct Pricing {
     parameters: PricingParameters,
     measures_air: bool,
+    /// Whether there are several cells, and not all relays are peers.
+    is_in_large_network: bool,
     group: Group,
     drift: Drift,
     planner: Planner,
@@ -37,13 +42,18 @@ pub(super) struct Pricing {
 
 impl Pricing {
     pub(super) fn new(parameters: PricingParameters, start: &RelayStart) -> Self {
+        let config = &start.config;
+        let is_in_large_network =
+            config.has_strangers && config.peers.iter().any(|peer| peer.enb != config.enb);
+        let resolution = if is_in_large_network { COARSE_RESOLUTION } else { RESOLUTION };
         Self {
+            is_in_large_network,
             measures_air: start.reports.measures_air(),
             group: Group::new(start, &parameters),
             drift: Drift::default(),
             planner: Planner::new(start),
-            schedule: Schedule::default(),
-            stakes: Stakes::new(&start.config),
+            schedule: Schedule::new(config.rbs, is_in_large_network),
+            stakes: Stakes::new(config, resolution),
             stakes_version: 0,
             parameters,
         }
@@ -52,6 +62,7 @@ impl Pricing {
 
 impl Protocol for Pricing {
     fn allocate(&mut self, view: &View, rbs: &mut [Transmission]) {
+        let Self { measures_air, is_in_large_network, .. } = *self;
         let Self { parameters, group, drift, planner, schedule, .. } = self;
         let (now, id) = (view.now(), view.config().id);
         let (news, turnover) = group.listen(view, planner.version);
@@ -62,8 +73,14 @@ impl Protocol for Pricing {
         let calmed = f64::from(u8::from(drift.observe(view)));
         planner.notice(view, view.disturbance().max(turnover).max(calmed));
 
-        let (drift, measures_air) = (drift.nepers(), self.measures_air);
-        let cell = LocalCell { view, group, parameters, drift, measures_air };
+        let cell = LocalCell {
+            view,
+            group,
+            parameters,
+            drift: drift.nepers(),
+            measures_air,
+            is_in_large_network,
+        };
         if group.may_take_turn(view, planner.version, planner.token.written)
             && planner.take_turn(&cell)
         {
@@ -75,8 +92,8 @@ impl Protocol for Pricing {
         let renewed = schedule.advance(now);
         let is_disturbed = turnover > 0.0 || view.disturbance() > 0.0;
         let mut has_restaked = turnover > 0.0;
-        for (rb, on_air) in rbs.iter_mut().enumerate() {
-            *on_air = schedule.transmission(rb);
+        rbs.copy_from_slice(schedule.on_air());
+        for rb in 0..rbs.len() {
             let has_moved = || view.has_changed(rb) && self.stakes.are_outdated(view, rb);
             if has_outsiders && (is_disturbed || renewed.contains(&rb) || has_moved()) {
                 has_restaked |= self.stakes.publish(view, rb, schedule.exposure(view, rb));

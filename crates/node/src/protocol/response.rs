@@ -5,7 +5,7 @@ use twohop_alloc::{Effort, Problem, RbAllocation, Solution, Solver, Subgradient}
 use twohop_x2::Stake;
 
 use super::damp;
-use super::stake::{Exposure, Stakes};
+use super::stake::{Exposure, RESOLUTION, Stakes};
 use crate::view::HOPS;
 use crate::{Protocol, RelayConfig, SolverKind, Transmission, View};
 
@@ -47,7 +47,10 @@ impl Response {
     }
 
     pub(super) fn priced(config: &RelayConfig, solver: SolverKind, damping: f64) -> Self {
-        Self { stakes: Some(Stakes::new(config)), ..Self::selfish(config, solver, damping) }
+        Self {
+            stakes: Some(Stakes::new(config, RESOLUTION)),
+            ..Self::selfish(config, solver, damping)
+        }
     }
 
     fn solve(&mut self, view: &View, rbs: &[Transmission]) {

@@ -6,9 +6,9 @@ use twohop_x2::Stake;
 use crate::view::HOPS;
 use crate::{RelayConfig, View};
 
-/// A stake is replaced only once one of its numbers has moved by this ratio. Peers then see the
-/// same report again, have nothing to work out, and the network comes to a true rest.
-const RESOLUTION: f32 = 1.05;
+/// A stake is replaced only once one of its numbers has moved by some ratio, usually this one.
+/// Peers then see the same report again, have nothing to work out, and the network comes to rest.
+pub(super) const RESOLUTION: f32 = 1.05;
 /// A hop bears a share of the price of at least this many times its use of its power cap, up to
 /// [`MAX_CAP_SHARE`].
 const SHARE_PER_CAP_USE: f64 = 5.0;
@@ -42,15 +42,16 @@ pub(super) struct Guarantee {
 #[derive(Clone, Debug)]
 pub(super) struct Stakes {
     rbs: usize,
+    resolution: f32,
     stakes: Vec<Option<Stake>>,
     /// By RB: the owner, and its noise and interference, when the stakes were set.
     bases: Vec<Option<(usize, [f64; 2])>>,
 }
 
 impl Stakes {
-    pub(super) fn new(config: &RelayConfig) -> Self {
+    pub(super) fn new(config: &RelayConfig, resolution: f32) -> Self {
         let stakes = vec![None; config.rbs * config.peers.len()];
-        Self { rbs: config.rbs, stakes, bases: vec![None; config.rbs] }
+        Self { rbs: config.rbs, resolution, stakes, bases: vec![None; config.rbs] }
     }
 
     pub(super) fn get(&self, peer: usize, rb: usize) -> Option<Stake> {
@@ -61,7 +62,7 @@ impl Stakes {
     pub(super) fn are_outdated(&self, view: &View, rb: usize) -> bool {
         self.bases[rb].is_some_and(|(ue, floors_w)| {
             let ratios = HOPS.map(|hop| view.floor_w(hop, ue, rb) / floors_w[hop as usize]);
-            ratios.iter().any(|ratio| ratio.max(ratio.recip()) > RESOLUTION.into())
+            ratios.iter().any(|ratio| ratio.max(ratio.recip()) > self.resolution.into())
         })
     }
 
@@ -72,7 +73,7 @@ impl Stakes {
         let mut has_changed = false;
         for (peer, old) in self.stakes.iter_mut().skip(rb).step_by(self.rbs).enumerate() {
             let new = curve.as_ref().and_then(|curve| curve.stake(view, peer, rb));
-            if !old.zip(new).is_some_and(|(old, new)| is_close(old, new)) {
+            if !old.zip(new).is_some_and(|(old, new)| is_close(old, new, self.resolution)) {
                 has_changed |= std::mem::replace(old, new) != new;
             }
         }
@@ -146,7 +147,7 @@ impl Exposure {
     }
 }
 
-fn is_close(old: Stake, new: Stake) -> bool {
+fn is_close(old: Stake, new: Stake, resolution: f32) -> bool {
     let pairs = old.to_array().into_iter().zip(new.to_array());
-    pairs.fold(true, |all, (old, new)| all & (old <= RESOLUTION * new) & (new <= RESOLUTION * old))
+    pairs.fold(true, |all, (old, new)| all & (old <= resolution * new) & (new <= resolution * old))
 }

@@ -18,10 +18,13 @@ pub(super) struct Reporter {
     scale: X2apScale,
     /// The received power below which a first hop is sensitive: for a CUE, and for a pair.
     sensitive_below_w: [f64; 2],
-    /// What all peers were last told of each RB, and its bytes.
-    described: Vec<(RbReport, Indication)>,
-    common: CommonPart,
-    /// What each was told besides, and the versions of the stakes and the estimates behind that.
+    /// What all peers are told of each RB.
+    described: Vec<RbReport>,
+    /// Each RB's indication as it follows from that, and as the protocol last left it.
+    indications: Vec<[Indication; 2]>,
+    /// Those in bytes, or `None` once they have changed.
+    common: Option<CommonPart>,
+    /// What each is told besides, and the versions of the stakes and the estimates behind that.
     for_peers: Vec<PeerPart>,
     versions: Option<[u64; 2]>,
     /// The last report sent to each peer, if reports go out on change.
@@ -35,67 +38,78 @@ impl Reporter {
             let sinrs = config.rate_curve.sinrs_for(config.rb_bandwidth_hz, rate_bps, 1.0);
             sinrs.map_or(f64::INFINITY, |[hop1, _]| hop1 * (config.noise_w + config.threshold_w))
         });
-        let described = vec![Default::default(); config.rbs];
         Self {
             settings: settings.clone(),
             heartbeat: Time::from_nanos(settings.trust_at(period).as_nanos() / HEARTBEATS),
             scale: X2apScale::new(config.ue_power_w, config.relay_power_w, config.noise_w),
             sensitive_below_w,
-            common: CommonPart::new(&described),
-            described,
+            described: vec![RbReport::default(); config.rbs],
+            indications: vec![Default::default(); config.rbs],
+            common: None,
             for_peers: vec![PeerPart::default(); config.peers.len()],
             versions: None,
             last: vec![None; config.peers.len()],
         }
     }
 
-    /// Encodes again whatever has changed since the last update, or says what the protocol has asked
-    /// for that cannot be sent.
-    pub(super) fn prepare(
-        &mut self,
-        view: &View,
-        protocol: &dyn Protocol,
-        rbs: &[Transmission],
-    ) -> Result<(), String> {
-        let (mut has_changed, mut has_moved) = (false, false);
+    /// Takes a change of what is on the air, or of the view.
+    pub(super) fn describe(&mut self, view: &View, rbs: &[Transmission]) {
         for (rb, &on_air) in rbs.iter().enumerate() {
-            let described = RbReport {
+            let new = RbReport {
                 owner: on_air.ue.map_or(Owner::Idle, Owner::Ue),
                 ue_power_w: on_air.ue_power_w,
                 relay_power_w: on_air.relay_power_w,
                 interference_w: view.hop1_interference_w(rb) as f32,
                 ..RbReport::default()
             };
-            let mut indication = self.indicate(view, rb, on_air, &described);
-            protocol.indicate(rb, &mut indication);
-            let old = std::mem::replace(&mut self.described[rb], (described, indication));
-            has_changed |= old != (described, indication);
-            has_moved |=
-                (old.0.owner, old.0.relay_power_w) != (described.owner, on_air.relay_power_w);
+            self.indications[rb][0] = self.indicate(view, rb, on_air, &new);
+            let old = std::mem::replace(&mut self.described[rb], new);
+            if old != new {
+                self.common = None;
+            }
+            if old.owner != new.owner {
+                self.versions = None;
+            }
+        }
+    }
+
+    /// Encodes again whatever has changed since the last update. Returns what all peers are told, or
+    /// else what the protocol has asked for that cannot be sent.
+    pub(super) fn prepare(
+        &mut self,
+        view: &View,
+        protocol: &dyn Protocol,
+        rbs: &[Transmission],
+    ) -> Result<CommonPart, String> {
+        for (rb, [derived, told]) in self.indications.iter_mut().enumerate() {
+            let last = std::mem::replace(told, *derived);
+            protocol.indicate(rb, told);
+            if *told != last {
+                self.common = None;
+            }
         }
         let versions = protocol.stakes_version().map(|stakes| [stakes, view.estimates_version()]);
-        if has_changed {
-            self.common = CommonPart::new(&self.described);
-        }
-        if has_moved || versions.is_none() || versions != self.versions {
+        if versions.is_none() || versions != self.versions {
             self.versions = None;
             for (peer, part) in self.for_peers.iter_mut().enumerate() {
                 *part = peer_part(view, protocol, rbs, peer)?;
             }
             self.versions = versions;
         }
-        Ok(())
+        let told = self.indications.iter().map(|&[_, told]| told);
+        Ok(self.common.get_or_insert_with(|| CommonPart::new(&self.described, told)).clone())
     }
 
     /// The prepared report for one peer, unless its note is too long.
+    #[inline]
     pub(super) fn write(
         &self,
         view: &View,
         protocol: &dyn Protocol,
-        round: u32,
+        (common, round): (&CommonPart, u32),
         peer: usize,
     ) -> Result<Report, String> {
-        let mut report = Report::of(view.now(), self.common.clone(), self.for_peers[peer].clone());
+        let mut report = Report::of(view.now(), common.clone(), self.for_peers[peer].clone());
         report.round = round;
         report.slot_share = view.granted_share() as f32;
         report.note = protocol.note(peer);
@@ -166,7 +180,7 @@ fn peer_part(
         if let Some(found) = stake.and_then(|stake| fault::in_stake(stake, to, rb)) {
             fault.get_or_insert(found);
         }
-        (on_air.relay_power_w * view.gain_to_enb_of(peer, ue, rb), stake)
+        (view.gain_to_enb_of(peer, ue, rb), stake)
     }));
     fault.map_or(Ok(part), Err)
 }

@@ -12,8 +12,10 @@ use crate::{CrossGains, Measurement};
 /// The constant interference of Hasan et al., Ī = 2σ², as a multiple of the noise.
 const ISOLATED_INTERFERENCE: f64 = 2.0;
 /// Interference that is measured beside the reports is rounded up by this ratio, and then kept while
-/// it still covers the measurement closely. Otherwise any move in a large network would wake all.
+/// it still covers the measurement closely. Otherwise any move would wake all.
 const BACKGROUND_HEADROOM: f64 = 1.02;
+/// The same where some relays are no peers, and so are always measured.
+const STRANGERS_HEADROOM: f64 = 1.05;
 
 /// The receivers of a cell, in the order of `View::reported_w`.
 const RELAY: usize = 0;
@@ -30,7 +32,11 @@ impl View {
         {
             return;
         }
-        let headroom = if self.belief == Belief::Reported { BACKGROUND_HEADROOM } else { 1.0 };
+        let headroom = match self.belief {
+            Belief::Reported if self.config.has_strangers => STRANGERS_HEADROOM,
+            Belief::Reported => BACKGROUND_HEADROOM,
+            _ => 1.0,
+        };
         let held = self.measurement.get_or_insert_with(|| Measurement {
             hop1_w: vec![0.0; rbs],
             enb_w: vec![0.0; rbs],
@@ -47,10 +53,11 @@ impl View {
             (&mut held.rx_w, new.rx_w),
         ];
         for (held, new) in lists {
-            for (rb, (held, new)) in (0..rbs).cycle().zip(held.iter_mut().zip(new)) {
-                if !(new..=new * headroom * headroom).contains(held) {
-                    *held = new * headroom;
-                    self.changed[rb] = true;
+            for (held, new) in held.chunks_exact_mut(rbs).zip(new.chunks_exact(rbs)) {
+                for ((held, &new), changed) in held.iter_mut().zip(new).zip(&mut self.changed) {
+                    if !(new..=new * headroom * headroom).contains(held) {
+                        (*held, *changed) = (new * headroom, true);
+                    }
                 }
             }
         }
@@ -154,7 +161,8 @@ impl View {
             Belief::Reported => {
                 let included = self.measurement.as_ref().map_or(&[][..], |held| &held.peers);
                 let reported = self.reported_w[row].iter().enumerate();
-                let others = reported.filter(|(peer, _)| !included.contains(peer));
+                let others =
+                    reported.filter(|(peer, _)| included.is_empty() || !included.contains(peer));
                 measured_w + others.map(|(_, watts)| watts).sum::<f64>()
             }
         }

@@ -45,6 +45,7 @@ pub(super) struct Jitter {
 
 impl Jitter {
     /// An offset in seconds, with a mean of zero.
+    #[inline]
     pub(super) fn draw(&self, rng: &mut impl Rng) -> f64 {
         let unit = match self.distribution {
             JitterDistribution::Uniform => 2.0 * rng.random::<f64>() - 1.0,
@@ -69,5 +70,8 @@ impl Jitter {
 
 /// `base` moved by `offset` seconds, to the nearest microsecond and never below zero.
 pub(super) fn jittered(base: Time, offset: f64) -> Time {
+    if offset == 0.0 && base.as_nanos().is_multiple_of(1_000) {
+        return base;
+    }
     Time::from_micros(((base.as_secs_f64() + offset) * 1e6).round() as u64)
 }

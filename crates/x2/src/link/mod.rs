@@ -98,7 +98,9 @@ impl Link {
             self.latest_arrival = self.latest_arrival.max(time);
             *arrival = Some(time);
         }
-        arrivals.0.sort_unstable();
+        if arrivals.0[1] < arrivals.0[0] {
+            arrivals.0.reverse();
+        }
         arrivals
     }
 }
@@ -110,6 +112,7 @@ pub struct Arrivals([Option<Time>; 2]);
 impl Iterator for Arrivals {
     type Item = Time;
 
+    #[inline]
     fn next(&mut self) -> Option<Time> {
         self.0.iter_mut().find_map(Option::take)
     }

@@ -1,53 +1,113 @@
 //! A message's bytes on their way.
 
 use serde::{Deserialize, Serialize};
+use twohop_input::Time;
 
 use super::Pdu;
-use super::shared::Shared;
-use crate::codec::{self, DecodeError};
+use super::indication::PackedIndications;
+use super::packed::{PackedRbs, field};
+use super::report::{Body, Report};
+use crate::codec::{self, DecodeError, size_of_number};
 
-/// An encoded [`Pdu`]. The parts of a report that are encoded already are shared and not copied.
+/// An encoded [`Pdu`].
 #[doc(hidden)]
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Encoded {
-    #[serde(with = "serde_bytes")]
-    head: Vec<u8>,
-    parts: [Shared; 3],
+pub struct Encoded(Form);
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+enum Form {
+    /// The usual report. All but its head is encoded already, and is not copied.
+    Report {
+        head: Head,
+        #[serde(with = "serde_bytes")]
+        note: Vec<u8>,
+        rbs: PackedRbs,
+        indications: PackedIndications,
+    },
+    Frame(#[serde(with = "serde_bytes")] Vec<u8>),
+}
+
+/// A report's time, round and share of slots, in little-endian bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+struct Head(#[serde(with = "serde_bytes")] [u8; 16]);
+
+impl Head {
+    #[inline]
+    fn new(sent: Time, round: u32, slot_share: f32) -> Self {
+        let mut bytes = [0; 16];
+        bytes[..8].copy_from_slice(&sent.as_nanos().to_le_bytes());
+        bytes[8..12].copy_from_slice(&round.to_le_bytes());
+        bytes[12..].copy_from_slice(&slot_share.to_le_bytes());
+        Self(bytes)
+    }
+
+    #[inline]
+    fn read(&self) -> (Time, u32, f32) {
+        let sent = Time::from_nanos(u64::from_le_bytes(field(&self.0, 0)));
+        (sent, u32::from_le_bytes(field(&self.0, 8)), f32::from_le_bytes(field(&self.0, 12)))
+    }
 }
 
 impl Encoded {
     /// Encodes `pdu`.
-    pub fn new(mut pdu: Pdu) -> Self {
-        let mut parts = Default::default();
-        if let Pdu::Report(report) = &mut pdu {
-            report.swap_parts(&mut parts);
-        }
-        Self { head: codec::encode(&pdu), parts }
+    #[inline]
+    pub fn new(pdu: Pdu) -> Self {
+        Self(match pdu {
+            Pdu::Report(Report {
+                sent,
+                round,
+                slot_share,
+                note,
+                body: Body::Full(rbs),
+                indications,
+                gains: None,
+            }) => Form::Report { head: Head::new(sent, round, slot_share), note, rbs, indications },
+            pdu => Form::Frame(codec::encode(&pdu)),
+        })
     }
 
     /// Its size, which is that of [`codec::encode`].
+    #[inline]
     pub fn bytes(&self) -> usize {
-        // The head has one byte for each part's length, and bincode takes three from 251 on.
-        let size = |part: &Shared| part.len() + if part.len() < 251 { 0 } else { 2 };
-        self.head.len() + self.parts.iter().map(size).sum::<usize>()
+        /// The version, the kinds of message and of body, the share, and that there are no gains.
+        const FIXED: usize = 1 + 2 + 4 + 1;
+        match &self.0 {
+            Form::Report { head, note, rbs, indications } => {
+                let (sent, round, _) = head.read();
+                let list = |bytes: &[u8]| size_of_number(bytes.len() as u64) + bytes.len();
+                let lists =
+                    list(note) + list(&rbs.common) + list(&rbs.for_peer) + list(&indications.0);
+                FIXED + size_of_number(sent.as_nanos()) + size_of_number(round.into()) + lists
+            }
+            Form::Frame(frame) => frame.len(),
+        }
     }
 
     /// Decodes it.
-    pub fn decode(mut self) -> Result<Pdu, DecodeError> {
-        let mut pdu = codec::decode(&self.head);
-        if let Ok(Pdu::Report(report)) = &mut pdu {
-            report.swap_parts(&mut self.parts);
+    #[inline]
+    pub fn decode(self) -> Result<Pdu, DecodeError> {
+        match self.0 {
+            Form::Report { head, note, rbs, indications } => {
+                let ((sent, round, slot_share), body) = (head.read(), Body::Full(rbs));
+                Ok(Pdu::Report(Report {
+                    sent,
+                    round,
+                    slot_share,
+                    note,
+                    body,
+                    indications,
+                    gains: None,
+                }))
+            }
+            Form::Frame(frame) => codec::decode(&frame),
         }
-        pdu
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use twohop_input::Time;
-
     use super::*;
-    use crate::{Grant, Indication, RbReport, Report, Stake};
+    use crate::{Grant, Indication, RbReport, Stake};
 
     #[test]
     fn it_has_the_size_and_the_content_of_the_plain_encoding() {
@@ -57,6 +117,13 @@ mod tests {
                 .with_indications(vec![Indication::default(); rbs])
         };
         let reports = [0, 6, 7, 13, 275].map(report).into_iter().chain([report(13).in_bytes()]);
+        let with_note = |bytes| {
+            let mut report = report(1);
+            (report.note, report.round) = (vec![1; bytes], bytes as u32);
+            report.sent = Time::from_nanos((bytes * bytes) as u64);
+            report
+        };
+        let reports = reports.chain([250, 251, 65_535, 65_536].map(with_note));
         for pdu in reports.map(Pdu::Report).chain([Pdu::Grant(Grant::default())]) {
             let sent = Encoded::new(pdu.clone());
             assert_eq!(sent.bytes(), codec::encode(&pdu).len());

@@ -1,9 +1,11 @@
 //! The per-RB fields of X2AP's LOAD INFORMATION (3GPP TS 36.423).
 
-use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use smallvec::SmallVec;
 
 use super::rb::{Owner, RbReport};
-use super::shared::Shared;
 
 /// The interference over the noise at the top of the low and of the medium overload level, and at
 /// a typical high one. The standard leaves the levels to the implementation.
@@ -55,8 +57,28 @@ impl Indication {
 }
 
 /// Indications at four bits per RB.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(super) struct PackedIndications(pub(super) Shared);
+#[derive(Debug, Default, PartialEq)]
+pub(super) struct PackedIndications(pub(super) SmallVec<[u8; 16]>);
+
+impl Clone for PackedIndications {
+    /// The derived one would copy byte by byte.
+    #[inline]
+    fn clone(&self) -> Self {
+        Self(SmallVec::from_slice(&self.0))
+    }
+}
+
+impl Serialize for PackedIndications {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_bytes(&self.0)
+    }
+}
+
+impl<'de> Deserialize<'de> for PackedIndications {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        serde_bytes::deserialize(deserializer).map(|bytes: Cow<[u8]>| Self(bytes[..].into()))
+    }
+}
 
 impl PackedIndications {
     pub(super) fn is_empty(&self) -> bool {
@@ -72,11 +94,11 @@ impl PackedIndications {
 impl FromIterator<Indication> for PackedIndications {
     fn from_iter<I: IntoIterator<Item = Indication>>(indications: I) -> Self {
         let mut nibbles = indications.into_iter().map(Indication::to_nibble).fuse();
-        let mut bytes = Vec::with_capacity(nibbles.size_hint().0.div_ceil(2));
+        let mut bytes = SmallVec::new();
         while let Some(low) = nibbles.next() {
             bytes.push(low | nibbles.next().unwrap_or(0) << 4);
         }
-        Self(bytes[..].into())
+        Self(bytes)
     }
 }
 

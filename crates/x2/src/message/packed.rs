@@ -16,6 +16,9 @@ const OWNER_KIND: usize = 4;
 const UE: usize = 5;
 const UE_POWER: usize = 7;
 const RELAY_POWER: usize = 15;
+/// Set in the owner's kind if the peer's part gives `enb_w` per watt of the relay's power. That part
+/// then stays the same when only the powers change.
+const PER_WATT: u8 = 0x80;
 
 const ENB_BYTES: usize = 8;
 /// Whether there is a stake, and then its numbers.
@@ -31,14 +34,13 @@ pub struct CommonPart {
 
 impl CommonPart {
     /// Encodes it.
-    pub fn new(rbs: &[(RbReport, Indication)]) -> Self {
-        let records = Vec::from_iter(rbs.iter().map(|(rb, _)| pack(rb)));
-        let indications = rbs.iter().map(|&(_, indication)| indication).collect();
-        Self { records: records.as_flattened().into(), indications }
+    pub fn new(rbs: &[RbReport], indications: impl Iterator<Item = Indication>) -> Self {
+        let records = Vec::from_iter(rbs.iter().map(|rb| pack(rb, PER_WATT)));
+        Self { records: records.as_flattened().into(), indications: indications.collect() }
     }
 }
 
-/// What a relay tells one peer: each RB's `enb_w` and then, if any RB has one, each RB's stake.
+/// What a relay tells one peer: each RB's gain to that peer's eNB and then, if any RB has one, each RB's stake.
 #[doc(hidden)]
 #[derive(Clone, Debug, Default)]
 pub struct PeerPart(pub(super) Shared);
@@ -74,7 +76,7 @@ pub(super) struct PackedRbs {
 
 impl PackedRbs {
     pub(super) fn new(rbs: &[RbReport]) -> Self {
-        let common = Vec::from_iter(rbs.iter().map(pack)).as_flattened().into();
+        let common = Vec::from_iter(rbs.iter().map(|rb| pack(rb, 0))).as_flattened().into();
         Self { common, for_peer: PeerPart::new(rbs.iter().map(|rb| (rb.enb_w, rb.stake))).0 }
     }
 
@@ -101,15 +103,17 @@ impl PackedRbs {
         let numbers = |stake: &[u8; STAKE_BYTES]| {
             std::array::from_fn(|index| f32::from_le_bytes(field(stake, 1 + 4 * index)))
         };
+        let relay_power_w = f64::from_le_bytes(field(record, RELAY_POWER));
+        let scale = if record[OWNER_KIND] & PER_WATT == 0 { 1.0 } else { relay_power_w };
         Some(RbReport {
-            owner: match record[OWNER_KIND] {
+            owner: match record[OWNER_KIND] & !PER_WATT {
                 0 => Owner::Idle,
                 1 => Owner::Ue(u16::from_le_bytes(field(record, UE))),
                 _ => Owner::Undisclosed,
             },
             ue_power_w: f64::from_le_bytes(field(record, UE_POWER)),
-            relay_power_w: f64::from_le_bytes(field(record, RELAY_POWER)),
-            enb_w: f64::from_le_bytes(*at_enb),
+            relay_power_w,
+            enb_w: scale * f64::from_le_bytes(*at_enb),
             interference_w: f32::from_le_bytes(field(record, INTERFERENCE)),
             stake: stake.map(numbers).map(Stake::from_array),
         })
@@ -117,6 +121,7 @@ impl PackedRbs {
 
     /// The RBs that differ from those of `last`, which has as many, in more than a valid new
     /// interference.
+    #[inline]
     pub(super) fn differing_from(&self, last: &Self) -> Vec<usize> {
         let keeps_peer_part = self.for_peer.is_clone_of(&last.for_peer);
         if keeps_peer_part && self.common.is_clone_of(&last.common) {
@@ -132,7 +137,7 @@ impl PackedRbs {
     }
 }
 
-fn pack(rb: &RbReport) -> Record {
+fn pack(rb: &RbReport, flags: u8) -> Record {
     let (kind, ue) = match rb.owner {
         Owner::Idle => (0, 0),
         Owner::Ue(ue) => (1, ue),
@@ -140,7 +145,7 @@ fn pack(rb: &RbReport) -> Record {
     };
     let mut record = [0; _];
     record[INTERFERENCE..OWNER_KIND].copy_from_slice(&rb.interference_w.to_le_bytes());
-    record[OWNER_KIND] = kind;
+    record[OWNER_KIND] = kind | flags;
     record[UE..UE_POWER].copy_from_slice(&ue.to_le_bytes());
     record[UE_POWER..RELAY_POWER].copy_from_slice(&rb.ue_power_w.to_le_bytes());
     record[RELAY_POWER..].copy_from_slice(&rb.relay_power_w.to_le_bytes());
@@ -148,7 +153,7 @@ fn pack(rb: &RbReport) -> Record {
 }
 
 #[inline]
-fn field<const BYTES: usize>(record: &[u8], start: usize) -> [u8; BYTES] {
+pub(super) fn field<const BYTES: usize>(record: &[u8], start: usize) -> [u8; BYTES] {
     *record[start..].first_chunk().expect("fields lie within their record")
 }
 
@@ -170,6 +175,16 @@ mod tests {
             let packed = PackedRbs::new(&rbs);
             assert_eq!(Vec::from_iter((0..9).map_while(|rb| packed.get(rb))), rbs);
         }
+    }
+
+    #[test]
+    fn a_relays_own_report_gives_its_power_times_the_gain_to_the_enb() {
+        let common = CommonPart::new(&rbs(), std::iter::empty()).records;
+        let for_peer = PeerPart::new(rbs().iter().map(|rb| (0.5, rb.stake))).0;
+        assert_eq!(
+            PackedRbs { common, for_peer }.get(1),
+            Some(RbReport { enb_w: 0.1, ..rbs()[1] })
+        );
     }
 
     #[test]

@@ -47,6 +47,7 @@ impl Backlog {
 }
 
 impl From<Message> for Pdu {
+    #[inline]
     fn from(message: Message) -> Self {
         match message {
             Message::Report(report) => Self::Report(report),
@@ -58,6 +59,7 @@ impl From<Message> for Pdu {
 
 /// Leaves out what a [`Message`] cannot hold.
 impl From<Pdu> for Message {
+    #[inline]
     fn from(pdu: Pdu) -> Self {
         match pdu {
             Pdu::Report(report) => Self::Report(report),

@@ -1,7 +1,5 @@
 //! The power and interference report that a relay sends each peer.
 
-use std::mem::swap;
-
 use serde::{Deserialize, Serialize};
 use twohop_input::Time;
 
@@ -10,7 +8,6 @@ use super::indication::{Indication, PackedIndications, X2apScale};
 use super::packed::{CommonPart, PackedRbs, PeerPart};
 use super::quantise::ByteRb;
 use super::rb::RbReport;
-use super::shared::Shared;
 
 /// A relay's powers and interference on every RB, as told to one peer.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -24,13 +21,13 @@ pub struct Report {
     /// Free for a protocol's own use.
     #[serde(with = "serde_bytes")]
     pub note: Vec<u8>,
-    body: Body,
-    indications: PackedIndications,
-    gains: Option<Box<GainFeedback>>,
+    pub(super) body: Body,
+    pub(super) indications: PackedIndications,
+    pub(super) gains: Option<Box<GainFeedback>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-enum Body {
+pub(super) enum Body {
     Full(PackedRbs),
     Bytes(Vec<ByteRb>),
     /// Nothing but the indications, which the scale turns back into watts.
@@ -57,15 +54,6 @@ impl Report {
     fn with_body(sent: Time, rbs: PackedRbs, indications: PackedIndications) -> Self {
         let body = Body::Full(rbs);
         Self { sent, round: 0, slot_share: 1.0, note: Vec::new(), body, indications, gains: None }
-    }
-
-    /// Exchanges what is held as bytes for `parts`.
-    pub(super) fn swap_parts(&mut self, [indications, common, for_peer]: &mut [Shared; 3]) {
-        swap(&mut self.indications.0, indications);
-        if let Body::Full(rbs) = &mut self.body {
-            swap(&mut rbs.common, common);
-            swap(&mut rbs.for_peer, for_peer);
-        }
     }
 
     /// The same report with these X2AP indications, one for each RB.
@@ -163,6 +151,7 @@ impl Report {
 
     /// The sender's feedback on the recipient's cross gains, if it gives any.
     #[doc(hidden)]
+    #[inline]
     pub fn gain_feedback(&self) -> Option<&GainFeedback> {
         self.gains.as_deref()
     }
@@ -198,6 +187,7 @@ impl Report {
     /// The RBs of which it may say something else than `last` did, the sender's own interference
     /// aside.
     #[doc(hidden)]
+    #[inline]
     pub fn differing_from(&self, last: Option<&Self>) -> Vec<usize> {
         match (&self.body, last.filter(|last| last.rbs() == self.rbs()).map(|last| &last.body)) {
             (Body::Full(new), Some(Body::Full(old))) => new.differing_from(old),

@@ -1,10 +1,10 @@
 //! Encoded bytes that several reports and frames hold at once.
 
+use std::borrow::Cow;
 use std::ops::Deref;
 use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
-use serde_bytes::ByteBuf;
 
 /// Immutable bytes. A clone shares them, and is known to be equal without a look at them.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -40,6 +40,6 @@ impl Serialize for Shared {
 
 impl<'de> Deserialize<'de> for Shared {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        ByteBuf::deserialize(deserializer).map(|bytes| bytes[..].into())
+        serde_bytes::deserialize(deserializer).map(|bytes: Cow<[u8]>| bytes[..].into())
     }
 }

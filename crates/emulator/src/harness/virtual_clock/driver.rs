@@ -71,6 +71,7 @@ async fn step(
     for &host in &window.due {
         courier.send(host, Command::Step { until, frames: clock.agenda.release(host, until) });
     }
+    harness.log_window()?;
     let answers = answers(courier.fleet, &window.due, harness.now).await?;
     clock.close(harness, &window, answers)
 }

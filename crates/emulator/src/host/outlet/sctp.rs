@@ -28,7 +28,7 @@ impl Outlet {
         &mut self,
         now: Time,
         to: Endpoint,
-        parcel: Parcel,
+        parcel: Box<Parcel>,
         progress: &mut Progress,
     ) {
         let record = self.new_record(now, Plane::X2, to, &parcel);
@@ -95,7 +95,7 @@ impl Outlet {
         action: impl FnOnce(&mut Association, &mut Links<'_>),
     ) {
         let Some(sctp) = self.associations.get_mut(&to) else { return };
-        let forward = self.links.get_mut(&(Plane::X2, to)).filter(|_| !self.cut_off.contains(&to));
+        let forward = self.links.get_mut(Plane::X2, to).filter(|_| !self.cut_off.contains(&to));
         let back = (!sctp.back_is_cut).then_some(&mut sctp.back);
         action(&mut sctp.association, &mut Links { forward, back, bytes: &mut progress.x2_bytes });
         for outcome in Vec::from_iter(std::iter::from_fn(|| sctp.association.poll_outcome())) {

@@ -20,6 +20,7 @@ pub(super) struct LocalCell<'a> {
     /// The change of the gains to expect before the next estimates, in nepers.
     pub(super) drift: f64,
     pub(super) measures_air: bool,
+    pub(super) is_in_large_network: bool,
 }
 
 impl LocalCell<'_> {
@@ -27,6 +28,11 @@ impl LocalCell<'_> {
     pub(super) fn has_outsiders(&self) -> bool {
         let config = self.view.config();
         config.has_strangers || self.group.size() as usize <= config.peers.len()
+    }
+
+    pub(super) fn headroom(&self) -> f64 {
+        let PricingParameters { headroom, large_network_headroom, .. } = *self.parameters;
+        if self.is_in_large_network { large_network_headroom } else { headroom }
     }
 
     /// The noise and the interference from outside the plan, with headroom, over the noise.
@@ -50,7 +56,7 @@ impl LocalCell<'_> {
         HOPS.map(|hop| {
             let (h, factor) = (hop as usize, view.interference_factor(hop));
             let rest_w = view.floor_w(hop, ue, rb) - doubt * factor * partners_w[h];
-            self.parameters.headroom * rest_w.max(noise_w + factor * others_w[h]) / noise_w
+            self.headroom() * rest_w.max(noise_w + factor * others_w[h]) / noise_w
         })
     }
 

@@ -1,7 +1,7 @@
 //! The relays that plan together, and whose turn it is.
 
 use twohop_input::Time;
-use twohop_x2::codec;
+use twohop_x2::{Report, codec};
 
 use super::note::{Note, Token, Version};
 use super::parameters::PricingParameters;
@@ -36,10 +36,26 @@ struct Member {
     id: u32,
     /// When its newest report was sent, and that report's note without the token.
     sent: Option<Time>,
-    note: Option<Note<Token>>,
+    note: Option<Note<Vec<u32>, Box<Token>>>,
+    /// That note's bytes, if it had no token. At rest they repeat.
+    bytes: Vec<u8>,
     /// The version that was last offered to it, since when, and whether it goes out now.
     offered: Option<(Version, Time)>,
     is_due: bool,
+}
+
+impl Member {
+    fn read(&mut self, report: &Report) {
+        self.sent = Some(report.sent);
+        if self.note.is_none() || self.bytes.is_empty() || self.bytes != report.note {
+            // A peer that runs another protocol is no partner.
+            self.note = codec::decode(&report.note).ok();
+            self.bytes.clear();
+            if self.note.as_ref().is_some_and(|note| note.token.is_none()) {
+                self.bytes.extend(&report.note);
+            }
+        }
+    }
 }
 
 impl Group {
@@ -80,9 +96,7 @@ impl Group {
         for member in &mut self.members {
             match view.report(member.peer) {
                 Some(report) if member.sent != Some(report.sent) => {
-                    // A peer that runs another protocol is no partner.
-                    (member.sent, member.note) =
-                        (Some(report.sent), codec::decode(&report.note).ok());
+                    member.read(report);
                     oldest = oldest.max(now.saturating_sub(report.sent));
                 }
                 Some(_) => {}
@@ -101,7 +115,7 @@ impl Group {
             self.partners.push(member.id);
             let rival = newest.as_ref().map_or(held, |(version, _)| *version);
             if let Some(token) = note.token.take().filter(|_| note.version.supersedes(rival)) {
-                newest = Some((note.version, token));
+                newest = Some((note.version, *token));
             }
         }
         if oldest > Time::ZERO {
@@ -176,13 +190,13 @@ impl Group {
 
     /// The note for a peer, if it is a member.
     pub(super) fn note<'a>(
-        &self,
+        &'a self,
         peer: usize,
         version: Version,
         token: &'a Token,
-    ) -> Option<Note<&'a Token>> {
+    ) -> Option<Note<&'a [u32], &'a Token>> {
         let member = self.members.iter().find(|member| member.peer == peer)?;
-        let (partners, lost) = (self.partners.clone(), self.lost.clone());
+        let (partners, lost) = (&self.partners[..], &self.lost[..]);
         Some(Note { version, partners, lost, token: member.is_due.then_some(token) })
     }
 

@@ -36,14 +36,14 @@ pub(super) struct Token {
     pub(super) scheduled: u32,
 }
 
-/// One note. `T` is a [`Token`], or a reference to one.
+/// One note. `R` is a list of relays and `T` a [`Token`], borrowed to write it and owned to read it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Note<T> {
+pub(super) struct Note<R, T> {
     /// The newest version that the sender has, which acknowledges it.
     pub(super) version: Version,
     /// The relays that the sender plans with, and those of its group that it has lost.
-    pub(super) partners: Vec<u32>,
-    pub(super) lost: Vec<u32>,
+    pub(super) partners: R,
+    pub(super) lost: R,
     /// That version, for a recipient who lacks it.
     pub(super) token: Option<T>,
 }

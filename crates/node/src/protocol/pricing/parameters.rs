@@ -42,6 +42,10 @@ pub(crate) struct PricingParameters {
     /// The ratio by which interference from outside the group may rise before the plan is revised.
     #[schemars(range(min = 1, max = 100))]
     pub(super) headroom: f64,
+    /// The same among several cells, where not all relays are peers. Less serves more UEs, but
+    /// each revision then causes others, and the network comes to rest later.
+    #[schemars(range(min = 1, max = 100))]
+    pub(super) large_network_headroom: f64,
     /// For a relay without partners, what each extra turn adds to the gain that a change of owner
     /// must bring, in nat/s/Hz. Relays that only answer each other then come to rest.
     #[schemars(range(min = 0, max = 10_000))]
@@ -72,6 +76,7 @@ impl Default for PricingParameters {
             split_above,
             rate_margin: 0.001,
             headroom: 1.1,
+            large_network_headroom: 1.2,
             loyalty: 1.0,
             fade_margin: 1.0,
             fade_rate_margin: 0.4,

@@ -27,6 +27,8 @@ pub(super) struct Planner {
     unchecked: Vec<bool>,
     /// How many of its UEs the plan served when the relay last chose its links.
     served: usize,
+    /// The last version in which it found no fewer served.
+    serving: Option<Version>,
     /// When it may next do so for a UE that has lost its rate.
     next_extra_turn: Time,
     /// How often it has since the last disturbance.
@@ -44,6 +46,7 @@ impl Planner {
             disturbance: 0.0,
             unchecked: vec![false; rbs],
             served: 0,
+            serving: None,
             next_extra_turn: Time::ZERO,
             extra_turns: 0,
         }
@@ -73,7 +76,7 @@ impl Planner {
     pub(super) fn take_turn(&mut self, cell: &LocalCell) -> bool {
         let LocalCell { view, group, parameters, .. } = *cell;
         let (now, id) = (view.now(), cell.relay());
-        let headroom = if cell.has_outsiders() { parameters.headroom } else { 1.0 };
+        let headroom = if cell.has_outsiders() { cell.headroom() } else { 1.0 };
         let (search, members) = (&mut self.token.search, &mut self.token.members);
         let mut has_changed = false;
         for relay in members.extract_if(.., |&mut relay| group.has_left(relay)) {
@@ -99,9 +102,12 @@ impl Planner {
         let served = |search: &Search| search.best().served(|relay| relay == id);
         let is_alone = group.size() == 1;
         let follows = has_changed && !is_alone && self.extra_turns < FOLLOWING_TURNS;
-        let repairs = !is_searching
-            && now >= self.next_extra_turn
-            && (follows || served(search) < self.served);
+        let may_repair = !is_searching && now >= self.next_extra_turn;
+        let is_known = !has_changed && self.serving == Some(self.version);
+        let repairs = may_repair && !is_known && (follows || served(search) < self.served);
+        if may_repair && !repairs && !has_changed {
+            self.serving = Some(self.version);
+        }
         if repairs {
             let doublings =
                 self.extra_turns.min(if is_alone { DOUBLINGS_ALONE } else { DOUBLINGS });
@@ -130,10 +136,8 @@ impl Planner {
     fn schedule_turns(&mut self, cell: &LocalCell) {
         let LocalCell { view, group, parameters, .. } = *cell;
         let Token { search, scheduled, .. } = &mut self.token;
-        let config = view.config();
-        let has_other_cells = config.peers.iter().any(|peer| peer.enb != config.enb);
         let relays = group.size();
-        let length = parameters.annealing_length(relays, config.has_strangers && has_other_cells);
+        let length = parameters.annealing_length(relays, cell.is_in_large_network);
         if self.disturbance > 0.0 {
             search.reheat(std::mem::take(&mut self.disturbance), length, relays);
             *scheduled = search.turns_left();

@@ -12,17 +12,33 @@ use crate::{Transmission, View};
 
 /// What interference costs a hop with ample power in reserve, as a share of its cost at the cap.
 const SLACK_COST: f64 = 0.25;
+/// A coarse schedule passes over a change of the powers by less than this ratio.
+const POWER_RESOLUTION: f64 = 1.02;
+/// It keeps a link's stakes through a change of its rate by less than this, in nat/s/Hz.
+const RATE_RESOLUTION: f64 = 0.7;
 
 /// A link on each RB.
 type Links = Vec<Option<Link>>;
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(super) struct Schedule {
+    /// Whether slight changes are passed over, as each would travel on through a large network.
+    is_coarse: bool,
     active: Links,
+    on_air: Vec<Transmission>,
     pending: VecDeque<(Time, Links)>,
 }
 
 impl Schedule {
+    pub(super) fn new(rbs: usize, is_coarse: bool) -> Self {
+        Self {
+            is_coarse,
+            active: vec![None; rbs],
+            on_air: vec![Transmission::default(); rbs],
+            pending: VecDeque::new(),
+        }
+    }
+
     /// Puts the relay's part of the token's best plan in place of whatever was to come from that
     /// plan's activation time on.
     pub(super) fn follow(&mut self, token: &Token, relay: u32) {
@@ -33,28 +49,32 @@ impl Schedule {
         }
     }
 
-    /// Activates what is due, and returns the RBs on which that changes the link.
+    /// Activates what is due, and returns the RBs whose stakes that calls into question.
     pub(super) fn advance(&mut self, now: Time) -> Vec<usize> {
         let due = self.pending.partition_point(|(time, _)| *time <= now);
         let Some((_, links)) = self.pending.drain(..due).next_back() else { return Vec::new() };
-        let renewed = (0..links.len()).filter(|&rb| links[rb].as_ref() != self.link(rb)).collect();
-        self.active = links;
+        let mut renewed = Vec::new();
+        for (rb, new) in links.into_iter().enumerate() {
+            let both = self.active[rb].as_ref().zip(new.as_ref()).filter(|_| self.is_coarse);
+            if !both.map_or(self.active[rb] == new, |(old, new)| has_like_stakes(old, new)) {
+                renewed.push(rb);
+            } else if both.is_none_or(|(old, new)| has_like_powers(old, new)) {
+                continue;
+            }
+            self.on_air[rb] =
+                new.map(|it| Transmission::new(it.ue.into(), it.power_w)).unwrap_or_default();
+            self.active[rb] = new;
+        }
         renewed
     }
 
-    fn link(&self, rb: usize) -> Option<&Link> {
-        self.active.get(rb)?.as_ref()
-    }
-
-    pub(super) fn transmission(&self, rb: usize) -> Transmission {
-        self.link(rb)
-            .map(|link| Transmission::new(link.ue.into(), link.power_w))
-            .unwrap_or_default()
+    pub(super) fn on_air(&self) -> &[Transmission] {
+        &self.on_air
     }
 
     /// How the link on `rb` stands to suffer from relays outside the plan.
     pub(super) fn exposure(&self, view: &View, rb: usize) -> Option<Exposure> {
-        let link = self.link(rb)?;
+        let link = self.active[rb].as_ref()?;
         let (ue, shares) = (usize::from(link.ue), [1.0, link.slot_share]);
         let cap_use = [0, 1].map(|h| (link.power_w[h] / link.cap_w[h]).min(1.0));
         let cost = [0, 1].map(|h| {
@@ -71,4 +91,14 @@ impl Schedule {
         let worth = link.rate + guarantee.map_or(0.0, |it| it.penalty);
         Some(Exposure { ue, cost, cap_use, level: link.rate, worth, guarantee })
     }
+}
+
+fn has_like_stakes(old: &Link, new: &Link) -> bool {
+    (old.ue, old.guarantee > 0.0) == (new.ue, new.guarantee > 0.0)
+        && (old.rate - new.rate).abs() < RATE_RESOLUTION
+}
+
+fn has_like_powers(old: &Link, new: &Link) -> bool {
+    let ratios = [0, 1].map(|hop| new.power_w[hop] / old.power_w[hop]);
+    ratios.iter().all(|ratio| (POWER_RESOLUTION.recip()..POWER_RESOLUTION).contains(ratio))
 }

@@ -1,0 +1,169 @@
+//! Reading one of our own CSV files.
+
+use std::fs::{self, File};
+use std::io::{self, BufRead, BufReader};
+use std::ops::Range;
+use std::path::PathBuf;
+
+use super::BUFFER_BYTES;
+use crate::Error;
+
+/// A file that is read a row at a time, because it may hold millions.
+pub struct Rows {
+    path: PathBuf,
+    reader: BufReader<File>,
+    header: Vec<String>,
+    /// The present row's text, where each cell lies in it, and the lines read so far.
+    text: String,
+    cells: Vec<Range<usize>>,
+    lines: u64,
+}
+
+impl Rows {
+    pub fn open(path: PathBuf) -> Result<Self, Error> {
+        let file = File::open(&path).map_err(|error| Error::input(&path, error))?;
+        let reader = BufReader::with_capacity(BUFFER_BYTES, file);
+        let (header, text, cells, lines) = Default::default();
+        let mut rows = Self { path, reader, header, text, cells, lines };
+        rows.read_row().map_err(|error| rows.error(error))?;
+        let title = |column| rows.text(column).trim_start_matches('\u{feff}').to_owned();
+        rows.header = (0..rows.cells.len()).map(title).collect();
+        Ok(rows)
+    }
+
+    /// `None` if the file is absent, as large ones often are from a folder that was passed on.
+    pub fn open_if_present(path: PathBuf) -> Result<Option<Self>, Error> {
+        match fs::metadata(&path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+            _ => Self::open(path).map(Some),
+        }
+    }
+
+    pub fn columns<const N: usize>(&self, names: [&str; N]) -> Result<[usize; N], Error> {
+        let mut columns = [0; N];
+        for (column, name) in columns.iter_mut().zip(names) {
+            *column = (self.header.iter().position(|title| title == name))
+                .ok_or_else(|| Error::input(&self.path, format!("there is no column `{name}`")))?;
+        }
+        Ok(columns)
+    }
+
+    /// Moves to the next row; false at the end.
+    pub fn advance(&mut self) -> Result<bool, Error> {
+        self.read_row().map_err(|error| self.error(error))?;
+        match (self.cells.len(), self.header.len()) {
+            (0, _) => Ok(false),
+            (found, wanted) if found == wanted => Ok(true),
+            (found, wanted) => {
+                Err(self.error(format!("the row needs {wanted} cells, and has {found}")))
+            }
+        }
+    }
+
+    /// Reads the next row that is not blank. At the end there are no cells.
+    fn read_row(&mut self) -> io::Result<()> {
+        self.cells.clear();
+        self.text.clear();
+        while self.text.is_empty() {
+            if !self.read_line()? {
+                return Ok(());
+            }
+            self.text.truncate(self.text.trim_end_matches(['\r', '\n']).len());
+        }
+        // The long files have no quotes, and this is three times as fast as a full parser.
+        let mut start = 0;
+        for (index, byte) in self.text.bytes().enumerate() {
+            match byte {
+                b',' => self.cells.push(std::mem::replace(&mut start, index + 1)..index),
+                b'"' => return self.read_quoted_row(),
+                _ => {}
+            }
+        }
+        self.cells.push(start..self.text.len());
+        Ok(())
+    }
+
+    fn read_quoted_row(&mut self) -> io::Result<()> {
+        self.text.push('\n');
+        while self.text.matches('"').count() % 2 == 1 && self.read_line()? {}
+        let mut record = csv::StringRecord::new();
+        let mut parser =
+            csv::ReaderBuilder::new().has_headers(false).from_reader(self.text.as_bytes());
+        parser.read_record(&mut record)?;
+        self.cells = (0..record.len()).filter_map(|cell| record.range(cell)).collect();
+        self.text = record.as_slice().to_owned();
+        Ok(())
+    }
+
+    fn read_line(&mut self) -> io::Result<bool> {
+        self.lines += 1;
+        Ok(self.reader.read_line(&mut self.text)? > 0)
+    }
+
+    #[inline]
+    pub fn text(&self, column: usize) -> &str {
+        &self.text[self.cells[column].clone()]
+    }
+
+    /// Whether these columns hold other text than `last`, which then takes theirs.
+    pub fn differs(&self, columns: [usize; 2], last: &mut Option<[String; 2]>) -> bool {
+        let texts = columns.map(|column| self.text(column));
+        let differs = last.as_ref().is_none_or(|last| *last != texts);
+        if differs {
+            let last = last.get_or_insert_default().iter_mut();
+            last.zip(texts).for_each(|(last, text)| text.clone_into(last));
+        }
+        differs
+    }
+
+    /// The text under a heading, if the file has it.
+    pub fn named(&self, name: &str) -> Option<&str> {
+        self.header.iter().position(|title| title == name).map(|column| self.text(column))
+    }
+
+    pub fn number(&self, column: usize) -> Result<f64, Error> {
+        let text = self.text(column);
+        let number = text.parse::<u32>().map(f64::from).or_else(|_| text.parse());
+        number.ok().filter(|number| number.is_finite()).ok_or_else(|| {
+            self.error(format!("`{}` holds `{text}`, not a number", &self.header[column]))
+        })
+    }
+
+    /// `None` for an empty cell.
+    pub fn optional(&self, column: usize) -> Result<Option<f64>, Error> {
+        if self.text(column).is_empty() { Ok(None) } else { self.number(column).map(Some) }
+    }
+
+    pub fn error(&self, cause: impl ToString) -> Error {
+        let place = format!("{}, line {}", self.path.display(), self.lines);
+        twohop_input::InputError::new(cause.to_string()).at(place).into()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn read(text: &str) -> Result<Vec<String>, Error> {
+        let dir = tempfile::tempdir().unwrap();
+        fs::write(dir.path().join("a.csv"), text).unwrap();
+        let (mut rows, mut cells) = (Rows::open(dir.path().join("a.csv"))?, Vec::new());
+        let columns = rows.columns(["a", "b"])?;
+        while rows.advance()? {
+            cells.extend(columns.map(|column| rows.text(column).to_owned()));
+        }
+        Ok(cells)
+    }
+
+    #[test]
+    fn a_file_that_a_spreadsheet_saved_again_reads_the_same() {
+        let cells = read("\u{feff}a,\"b\"\r\n1,\r\n\r\n\"x,\n\"\"y\"\"\",µ\r\n3,4").unwrap();
+        assert_eq!(cells, ["1", "", "x,\n\"y\"", "µ", "3", "4"]);
+    }
+
+    #[test]
+    fn a_row_that_is_cut_short_is_refused_by_its_line() {
+        let error = read("a,b\n1,2\n3").unwrap_err().to_string();
+        assert!(error.contains("line 3") && error.contains("2 cells, and has 1"), "{error}");
+    }
+}

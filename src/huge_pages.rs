@@ -1,0 +1,16 @@
+//! Whether Linux may back this process's memory with the huge pages that its allocator asks for.
+//!
+//! They save a large run a sixth of its time, but clearing them would add as much to a short one.
+
+/// The relays from which on they pay.
+const RELAYS: usize = 100;
+
+/// Allows them only for a network of many `relays`.
+pub(crate) fn choose_for(relays: usize) {
+    let is_small = relays < RELAYS;
+    // It only bears on speed, so a refusal does no harm.
+    #[cfg(target_os = "linux")]
+    let _ = rustix::thread::disable_transparent_huge_pages(is_small);
+    #[cfg(not(target_os = "linux"))]
+    let _ = is_small;
+}
