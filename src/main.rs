@@ -1,5 +1,6 @@
 //! The `twohop` command.
 
+#[cfg(feature = "mimalloc")]
 use twohop_malloc as _;
 
 fn main() -> std::process::ExitCode {

@@ -20,10 +20,10 @@ const LARGE_BYTES: f64 = 1e9;
 const SURE_TO_FIT_BYTES: f64 = 2e8;
 
 /// The seconds that it takes to draw a gain, and to fade it.
-const GAIN_S: f64 = 160e-9;
+const GAIN_S: f64 = 100e-9;
 const GAIN_FADED_S: f64 = 30e-9;
 /// The seconds that each of these takes, per RB.
-const REPORT_S: f64 = 600e-9;
+const REPORT_S: f64 = 350e-9;
 const UPDATE_S: f64 = 500e-9;
 const SAMPLE_S: f64 = 200e-9;
 const SLOT_S: f64 = 100e-9;
@@ -32,7 +32,7 @@ const TURN_S: f64 = 2e-6;
 const SEARCH_S: f64 = 40e-6;
 
 /// The bytes in memory of a gain, of a relay per peer, UE and RB, and of a report on its way.
-const GAIN_BYTES: f64 = 16.0;
+const GAIN_BYTES: f64 = 8.0;
 const PEER_BYTES: f64 = 50.0;
 const FRAME_BYTES: f64 = 500.0;
 /// The bytes on disk of a message, of a relay's sample, and of a captured report.

@@ -91,7 +91,7 @@ pub(crate) enum Input {
     Start(Time, Box<Estimates>),
     Crash,
     Estimates(Box<Estimates>),
-    Measurement(Measurement),
+    Measurement(Box<Measurement>),
     /// What waits for each of a relay's UEs.
     Backlogs(Vec<Backlog>),
     /// Creates or changes the link to a neighbour.

@@ -1,6 +1,7 @@
 //! LTE's link layer for one hop of one UE.
 
 mod adaptation;
+mod effective;
 mod harq;
 mod mcs;
 mod settings;

@@ -5,6 +5,9 @@ use twohop_radio::{Allocation, Channel, Interference, Key, RadioSettings, RelayS
 
 use crate::{Counts, Delays, Flow, LteSettings, SLOT, TrafficSettings};
 
+/// The relays whose turns at the eNB tell the kinds of subframe apart.
+const TURNS: usize = 3;
+
 /// What a [`UserPlane`] takes from a scenario. The settings must be valid.
 #[derive(Clone, Debug)]
 pub struct UserPlaneConfig {
@@ -53,8 +56,9 @@ pub struct UserPlane {
     delays: [Delays; 2],
     /// The part of the allocation that is in use in one subframe.
     on_air: Allocation,
-    /// By hop, as of its last subframe, since most RBs are then as they are in the next.
-    interference: [Option<Interference>; 2],
+    /// As of the last subframe of each kind, since most RBs are then as they are in the next. The
+    /// first hops are one kind, and the second hops one for each of the first relays' turns.
+    interference: [Option<Interference>; 2 + TURNS],
     sinrs: Vec<f64>,
 }
 
@@ -94,7 +98,7 @@ impl UserPlane {
             first_measured_slot: config.warm_up.as_nanos().div_ceil(SLOT.as_nanos()),
             delays: Default::default(),
             on_air: Allocation::silent(shape),
-            interference: [None, None],
+            interference: Default::default(),
             sinrs: Vec::new(),
         }
     }
@@ -159,7 +163,8 @@ impl UserPlane {
         }
         for hop in 0..2 {
             self.send(hop, allocation, |relay, slot| hop == 0 || is_granted(relay, slot));
-            self.receive(hop, channel);
+            let turn = (0..self.cells.len().min(TURNS)).find(|&relay| is_granted(relay, self.slot));
+            self.receive(hop, hop * (1 + turn.unwrap_or(TURNS)), channel);
         }
         self.slot += 1;
         let is_warming_up = self.slot <= self.first_measured_slot;
@@ -194,9 +199,9 @@ impl UserPlane {
         }
     }
 
-    fn receive(&mut self, hop: usize, channel: &Channel) {
+    fn receive(&mut self, hop: usize, kind: usize, channel: &Channel) {
         let interference =
-            self.interference[hop].get_or_insert_with(|| channel.interference(&self.on_air));
+            self.interference[kind].get_or_insert_with(|| channel.interference(&self.on_air));
         channel.update_interference(interference, &self.on_air);
         for (relay, cell) in self.cells.iter_mut().enumerate() {
             for (ue, (flow, rbs)) in cell.flows.iter_mut().zip(&cell.rbs).enumerate() {

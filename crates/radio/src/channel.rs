@@ -75,7 +75,7 @@ impl Channel {
         });
         move |rb| {
             let Some((outgoing, first, place)) = found else { return 0.0 };
-            outgoing.find(first + rb, place).map_or(0.0, |index| outgoing.gains[index])
+            outgoing.find(first + rb, place).map_or(0.0, |index| outgoing.gains.get(index))
         }
     }
 
@@ -118,8 +118,8 @@ impl Channel {
             let (audience, first) = (outgoing.audience(lists.start), amplitudes.len());
             amplitudes
                 .extend(audience.iter().map(|&it| (self.shape.receivers()[it as usize], 0.0)));
-            for (place, gain) in lists.flat_map(|list| outgoing.list(list)) {
-                amplitudes[first + place].1 += gain.sqrt();
+            for list in lists {
+                outgoing.list(list).for_each(|(at, gain)| amplitudes[first + at].1 += gain.sqrt());
             }
         }
         amplitudes.retain(|&(_, sum)| sum > 0.0);
@@ -132,19 +132,19 @@ impl Channel {
         let spread = ((1.0 - correlation * correlation) / 2.0).sqrt();
         self.outgoing.par_iter_mut().enumerate().for_each(|(relay, outgoing)| {
             let mut stream = key.with(relay as u64).stream();
-            for (gain, &mean) in outgoing.gains.iter_mut().zip(&outgoing.means) {
+            outgoing.change(|gain, mean| {
                 // The innovation has no preferred phase, so the old amplitude can be taken as real.
-                let scale = spread * f64::from(mean).sqrt();
+                let scale = spread * mean.sqrt();
                 let real = correlation * gain.sqrt() + scale * normal(&mut stream);
                 let imaginary = scale * normal(&mut stream);
-                *gain = real * real + imaginary * imaginary;
-            }
+                real * real + imaginary * imaginary
+            });
         });
         self.refresh_own_gains();
     }
 
     /// The gains from `from` on an RB, each with its receiver's index in [`Shape::receivers`].
-    #[inline]
+    #[inline(always)]
     pub(crate) fn couplings(
         &self,
         from: Node,
@@ -152,7 +152,7 @@ impl Channel {
     ) -> impl Iterator<Item = (usize, f64)> + Clone {
         let (audience, list) = match self.lists_of(from).filter(|_| rb < self.shape.rbs()) {
             Some((outgoing, first)) => (outgoing.audience(first), outgoing.list(first + rb)),
-            None => (&[][..], List::default()),
+            None => (&[][..], List::empty()),
         };
         list.map(|(place, gain)| (audience[place] as usize, gain))
     }

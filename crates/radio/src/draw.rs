@@ -31,8 +31,9 @@ pub(crate) fn channel(
     goes_on: &(dyn Fn() -> bool + Sync),
 ) -> Option<Channel> {
     let drawer = Drawer::new(&shape, layout, propagation, couplings);
+    let is_pooled = shape.relays().len() > couplings;
     let draw_batch = |relays: &[RelayShape]| {
-        let (mut pool, mut outgoing) = (drawer.empty_pool(), Outgoing::default());
+        let (mut pool, mut outgoing) = (drawer.empty_pool(), Outgoing::new(is_pooled));
         // A copy has no spare capacity, and the table is most of a large run's memory.
         let draw = |relay| {
             goes_on().then(|| drawer.draw(relay, &mut outgoing, &mut pool))?;
@@ -43,7 +44,7 @@ pub(crate) fn channel(
     let batches = shape.relays().par_chunks(shape.relays().len().div_ceil(BATCHES));
     let batches: Vec<_> = batches.map(draw_batch).collect::<Option<_>>()?;
     let (outgoing, pools): (Vec<_>, Vec<_>) = batches.into_iter().unzip();
-    let pooled = if shape.relays().len() > couplings { drawer.total(&pools) } else { Vec::new() };
+    let pooled = if is_pooled { drawer.total(&pools) } else { Vec::new() };
     Some(Channel::new(shape, outgoing.into_iter().flatten().collect(), pooled))
 }
 

@@ -8,7 +8,7 @@ pub const RELAYS: usize = 20_000;
 pub const UES_PER_RELAY: usize = 256;
 /// Resource blocks: the widest 5G carrier has 275.
 pub const RESOURCE_BLOCKS: usize = 275;
-/// Gains held in memory, one per link and RB, at 16 bytes each.
+/// Gains held in memory, one per link and RB, at up to 12 bytes each.
 pub const GAINS: usize = 200_000_000;
 
 /// Refuses a `count` of `what` that exceeds `limit`.

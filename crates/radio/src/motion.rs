@@ -130,7 +130,7 @@ impl Motion {
                 let fading = self.multipath.link(link.key(self.fading_key), wavelengths);
                 for &(rb, place) in &link.places {
                     let mean = f64::from(outgoing.means[place as usize]);
-                    outgoing.gains[place as usize] = mean * fading.power(rb as usize);
+                    outgoing.gains.set(place as usize, mean * fading.power(rb as usize));
                 }
             }
         });

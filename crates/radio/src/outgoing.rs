@@ -18,7 +18,46 @@ pub(crate) struct Outgoing {
     blocks: Vec<Block>,
     /// The gains before fading, which only new fading is drawn around.
     pub(crate) means: Vec<f32>,
-    pub(crate) gains: Vec<f64>,
+    pub(crate) gains: Gains,
+}
+
+/// Gains in the precision that they merit.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Gains {
+    Double(Vec<f64>),
+    /// For a network that pools its weak gains: the rounding is far below the error of that.
+    Single(Vec<f32>),
+}
+
+impl Default for Gains {
+    fn default() -> Self {
+        Self::Double(Vec::new())
+    }
+}
+
+impl Gains {
+    #[inline]
+    pub(crate) fn get(&self, index: usize) -> f64 {
+        match self {
+            Self::Double(gains) => gains[index],
+            Self::Single(gains) => gains[index].into(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn set(&mut self, index: usize, gain: f64) {
+        match self {
+            Self::Double(gains) => gains[index] = gain,
+            Self::Single(gains) => gains[index] = gain as f32,
+        }
+    }
+
+    fn resize(&mut self, count: usize) {
+        match self {
+            Self::Double(gains) => gains.resize(count, 0.0),
+            Self::Single(gains) => gains.resize(count, 0.0),
+        }
+    }
 }
 
 /// One list's part for [`BLOCK`] receivers of its audience.
@@ -30,23 +69,34 @@ struct Block {
 }
 
 impl Outgoing {
+    /// One that will hold its gains in single precision, if the network `pools`.
+    pub(crate) fn new(pools: bool) -> Self {
+        let gains = if pools { Gains::Single(Vec::new()) } else { Gains::default() };
+        Self { gains, ..Self::default() }
+    }
+
     /// Empties it, for lists of which the first `ue_lists` are the UEs'.
     pub(crate) fn restart(&mut self, audiences: [Vec<u32>; 2], ue_lists: usize) {
         (self.audiences, self.ue_lists) = (audiences, ue_lists);
         self.blocks.clear();
         self.means.clear();
-        self.gains.clear();
+        self.gains.resize(0);
     }
 
     /// Adds the next list: each receiver's place in the audience, ascending, with its mean and gain.
     #[inline]
-    pub(crate) fn push(&mut self, list: usize, kept: impl Iterator<Item = (usize, f64, f64)>) {
-        let (blocks, mut first) = (self.blocks_of(list), self.gains.len());
+    pub(crate) fn push(
+        &mut self,
+        list: usize,
+        kept: impl ExactSizeIterator<Item = (usize, f64, f64)>,
+    ) {
+        let (blocks, mut first) = (self.blocks_of(list), self.means.len());
         self.blocks.resize(blocks.end, Block { kept: 0, first });
+        self.gains.resize(first + kept.len());
         for (place, mean, gain) in kept {
             self.blocks[blocks.start + place / BLOCK].kept |= 1 << (place % BLOCK);
+            self.gains.set(self.means.len(), gain);
             self.means.push(mean as f32);
-            self.gains.push(gain);
         }
         for block in &mut self.blocks[blocks] {
             block.first = first;
@@ -80,20 +130,34 @@ impl Outgoing {
     /// A list's gains, each with its receiver's place in the audience.
     #[inline]
     pub(crate) fn list(&self, list: usize) -> List<'_> {
-        let blocks = self.blocks_of(list);
-        let first = |block: usize| self.blocks.get(block).map_or(self.gains.len(), |it| it.first);
-        let gains = self.gains[first(blocks.start)..first(blocks.end)].iter();
-        List { gains, blocks: &self.blocks[blocks], next_block: 0, kept: 0 }
+        let blocks = &self.blocks[self.blocks_of(list)];
+        let Block { kept, first } = blocks.first().copied().unwrap_or(Block { kept: 0, first: 0 });
+        List { gains: &self.gains, blocks, block: 0, kept, index: first }
+    }
+
+    /// Changes every gain, given its mean.
+    pub(crate) fn change(&mut self, mut change: impl FnMut(f64, f64) -> f64) {
+        for (index, &mean) in self.means.iter().enumerate() {
+            self.gains.set(index, change(self.gains.get(index), mean.into()));
+        }
     }
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone)]
 pub(crate) struct List<'a> {
-    gains: std::slice::Iter<'a, f64>,
+    gains: &'a Gains,
     blocks: &'a [Block],
-    next_block: usize,
-    /// What is left of the block before that.
+    /// The present block, what is left of it, and where the next gain stands.
+    block: usize,
     kept: u64,
+    index: usize,
+}
+
+impl List<'_> {
+    pub(crate) fn empty() -> Self {
+        const NONE: &Gains = &Gains::Double(Vec::new());
+        Self { gains: NONE, blocks: &[], block: 0, kept: 0, index: 0 }
+    }
 }
 
 impl Iterator for List<'_> {
@@ -101,14 +165,14 @@ impl Iterator for List<'_> {
 
     #[inline]
     fn next(&mut self) -> Option<Self::Item> {
-        let &gain = self.gains.next()?;
         while self.kept == 0 {
-            self.kept = self.blocks[self.next_block].kept;
-            self.next_block += 1;
+            self.kept = self.blocks.get(self.block + 1)?.kept;
+            self.block += 1;
         }
-        let place = (self.next_block - 1) * BLOCK + self.kept.trailing_zeros() as usize;
+        let place = self.block * BLOCK + self.kept.trailing_zeros() as usize;
         self.kept &= self.kept - 1;
-        Some((place, gain))
+        self.index += 1;
+        Some((place, self.gains.get(self.index - 1)))
     }
 }
 
@@ -128,7 +192,7 @@ mod tests {
         for (list, places) in lists.iter().enumerate() {
             assert!(outgoing.list(list).eq(places.iter().map(|&it| (it, gain(list, it)))));
             for place in 0..outgoing.audience(list).len() {
-                let found = outgoing.find(list, place).map(|index| outgoing.gains[index]);
+                let found = outgoing.find(list, place).map(|index| outgoing.gains.get(index));
                 assert_eq!(found, places.contains(&place).then(|| gain(list, place)));
             }
         }

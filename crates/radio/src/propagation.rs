@@ -176,9 +176,7 @@ impl Propagation {
             PathLoss::ByDistance if is_backhaul => {
                 self.has_backhaul_sight(key, km, if planned { CANDIDATE_SITES } else { 1 })
             }
-            PathLoss::ByDistance => {
-                km < LONGEST_ACCESS_SIGHT_KM && self.happens(key, access_sight_probability(km))
-            }
+            PathLoss::ByDistance => km < LONGEST_ACCESS_SIGHT_KM && self.has_access_sight(key, km),
         };
         let (loss, shadowing_db) = if is_backhaul {
             let bonus_db = if planned && !sight { SITE_PLANNING_DB } else { 0.0 };
@@ -216,6 +214,13 @@ impl Propagation {
     }
 
     #[inline]
+    fn has_access_sight(&self, link: u64, km: f64) -> bool {
+        // Beyond 300 m the probability is below 3·10⁻⁴, so it seldom has to be worked out.
+        let luck = self.luck(link);
+        (km < 0.3 || luck < 3e-4) && luck < access_sight_probability(km)
+    }
+
+    #[inline]
     fn has_backhaul_sight(&self, link: u64, km: f64, sites: i32) -> bool {
         self.happens(link, 1.0 - (1.0 - street_sight_probability(km, 0.072)).powi(sites))
     }
@@ -238,7 +243,13 @@ impl Propagation {
 
     #[inline]
     fn happens(&self, link: u64, probability: f64) -> bool {
-        self.sight_key.with(link).stream().random::<f64>() < probability
+        self.luck(link) < probability
+    }
+
+    /// A link has line of sight if this lies below its probability of that.
+    #[inline]
+    fn luck(&self, link: u64) -> f64 {
+        self.sight_key.with(link).stream().random()
     }
 }
 

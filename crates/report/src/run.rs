@@ -2,12 +2,11 @@
 
 use std::fs::File;
 use std::io::Read;
-use std::panic::resume_unwind;
 use std::path::Path;
-use std::thread;
 
 use twohop_figure::format;
 use twohop_figure::page::Page;
+use twohop_study_core::parallel::side_by_side;
 use twohop_study_core::{Error, folder};
 
 use crate::trace::Trace;
@@ -18,10 +17,7 @@ const LONGEST_LISTING: u64 = 32 * 1024;
 
 pub(crate) fn page(dir: &Path, summary: &Summary) -> Result<Page, Error> {
     // The two long files are read side by side.
-    let (trace, traffic) = thread::scope(|scope| {
-        let traffic = scope.spawn(|| traffic::figures(dir, summary));
-        (Trace::read(dir), traffic.join().unwrap_or_else(|panic| resume_unwind(panic)))
-    });
+    let (trace, traffic) = side_by_side(|| Trace::read(dir), || traffic::figures(dir, summary));
     let (trace, ues) = (trace?, ues::read(dir)?);
     let mut page = Page::new("run", folder::name(dir), lead(summary));
     page.tiles(summary.tiles());

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use smallvec::SmallVec;
-use twohop_alloc::link::{ByHop, rate_at};
+use twohop_alloc::link::ByHop;
 
 use crate::Stream;
 use crate::cell::Cell;
@@ -101,7 +101,7 @@ impl<'a> Market<'a> {
         let expanded = ascent.controls;
         let least: Vec<_> = rb.links.iter().map(|link| link.target(link.guarantee)).collect();
         let solo_rate =
-            |it: &Link| rate_at(it.top_sinrs(it.background, power.top_sinr()), it.slot_share);
+            |it: &Link| power.rate(it.top_sinrs(it.background, power.top_sinr()), it.slot_share);
 
         let mut market = Self {
             cell,
@@ -252,14 +252,14 @@ impl<'a> Market<'a> {
     }
 
     /// The bidder's rate at full power, if that did not make the others raise theirs.
-    fn top_rate(&self, ue: usize, response: usize, power: &PowerControl) -> f64 {
+    fn top_rate(&self, ue: usize, response: usize, power: &mut PowerControl) -> f64 {
         let bidder = self.evictions.len();
         let link = &self.rb.links[bidder];
         let heard = self.rb.cross(bidder).iter().zip(&self.responses[response].power_w);
         let floor =
             heard.fold(link.background, |sum, (gain, w)| from_fn(|h| sum[h] + gain[h] * w[h]));
         let [sinrs, solo] = [floor, link.background].map(|it| link.top_sinrs(it, power.top_sinr()));
-        if sinrs == solo { self.solo_rate(ue) } else { rate_at(sinrs, link.slot_share) }
+        if sinrs == solo { self.solo_rate(ue) } else { power.rate(sinrs, link.slot_share) }
     }
 
     fn attempt(

@@ -36,6 +36,11 @@ impl PowerControl {
         self.curve.top_sinr
     }
 
+    /// The rate at these SINRs, which lie no higher than the top.
+    pub(crate) fn rate(&mut self, sinr: ByHop, slot_share: f64) -> f64 {
+        self.curve.rate(sinr, slot_share)
+    }
+
     /// Returns the links' total utility, unless the targets cannot be met.
     pub(crate) fn solve(&mut self, rb: &Rb, controls: &[Control]) -> Option<f64> {
         self.order.resize(controls.len() + 1, 0);
@@ -120,6 +125,13 @@ struct Curve {
 }
 
 impl Curve {
+    fn rate(&mut self, sinr: ByHop, slot_share: f64) -> f64 {
+        if sinr == [self.top_sinr; 2] {
+            return self.matched(sinr, slot_share).0;
+        }
+        rate_at(sinr, slot_share)
+    }
+
     fn matched(&mut self, sinr: ByHop, slot_share: f64) -> (f64, ByHop) {
         let sinr = sinr.map(|sinr| lesser(sinr, self.top_sinr));
         if sinr != [self.top_sinr; 2] {
@@ -222,7 +234,7 @@ impl System<'_> {
                 (self.link(k), self.power_w[k], self.interference(k));
             let sinr = |h: usize| power_w[h] * link.gain[h] / (floor[h] + power_w[h] * echo[h]);
             rates[self.order[k]] =
-                rate_at(from_fn(|h| lesser(sinr(h), curve.top_sinr)), link.slot_share);
+                curve.rate(from_fn(|h| lesser(sinr(h), curve.top_sinr)), link.slot_share);
         }
     }
 

@@ -122,3 +122,38 @@ fn look_up(
         *gain = if is_signal { 0.0 } else { channel.gain(from, to, rb) };
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+    use twohop_radio::{Key, Network};
+
+    use super::*;
+    use crate::Scenario;
+
+    #[test]
+    fn following_the_moves_gives_what_a_new_meter_measures() {
+        let Scenario { mut network, mut radio, .. } = Scenario::default();
+        (network.cells, radio.couplings) = (4, 8);
+        let channel = Network::build(&network, &radio, 1).unwrap().channel;
+        assert!(channel.pools());
+        let new_meter = || Meter::new(&channel, channel.shape().relays()[0], &[1, 2, 4]);
+        let (mut meter, mut stream) = (new_meter(), Key::new(1, "test").stream());
+        let (mut allocation, mut moves) = (Allocation::silent(channel.shape()), [0; 12]);
+        for step in 0..400 {
+            let (relay, rb) = (stream.random_range(0..6), stream.random_range(0..2));
+            let ue = stream.random_range(0..4_u16).checked_sub(1).map(|ue| 3 * ue);
+            let (ue_power_w, relay_power_w) = stream.random();
+            allocation.of_mut(relay)[rb] = Transmission { ue, ue_power_w, relay_power_w };
+            moves[relay] += 1;
+            let air = (&channel, &allocation, &channel.interference(&allocation));
+            let included = if step / 100 % 2 == 0 { vec![] } else { vec![1] };
+            let [followed, fresh] = [&mut meter, &mut new_meter()].map(|meter| {
+                let measured = meter.measure(air, &moves, included.clone());
+                [measured.hop1_w, measured.enb_w, measured.rx_w].concat()
+            });
+            let errors = followed.iter().zip(fresh).map(|(a, b)| (a - b).abs());
+            assert!(errors.fold(0.0, f64::max) < 1e-4 * radio.noise_w(), "at step {step}");
+        }
+    }
+}

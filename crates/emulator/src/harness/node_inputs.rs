@@ -157,7 +157,7 @@ impl Harness {
             });
             let mut measurement = meter.measure(air, &moves, unheard);
             estimator.add_measurement_error(relay as u32, *now, &mut measurement);
-            Some((Endpoint::Relay(relay as u32), Input::Measurement(measurement)))
+            Some((Endpoint::Relay(relay as u32), Input::Measurement(Box::new(measurement))))
         }));
     }
 }

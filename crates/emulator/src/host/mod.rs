@@ -62,7 +62,7 @@ impl Host {
             }),
             Input::Measurement(measurement) => {
                 if let Some(relay) = self.actor.relay_mut() {
-                    relay.handle_measurement(measurement);
+                    relay.handle_measurement(*measurement);
                 }
             }
             Input::Backlogs(backlogs) => {

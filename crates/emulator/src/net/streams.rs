@@ -3,7 +3,7 @@
 //! A frame is written the moment it is posted, and read only when a step needs it. So the usual
 //! frame costs one system call at each end, and wakes no task and no process.
 
-use std::collections::HashMap;
+use std::collections::btree_map::{BTreeMap, Entry};
 use std::io::{self, Write};
 use std::net::TcpStream;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
@@ -12,6 +12,7 @@ use subtle::ConstantTimeEq;
 use tokio::sync::Notify;
 use tokio::sync::mpsc::{UnboundedSender, unbounded_channel};
 use tokio::task::JoinSet;
+use twohop_x2::Endpoint;
 
 use super::connection::{Connection, Passive, append_frame, invalid, serve_all};
 use super::handshake::RunKey;
@@ -46,20 +47,15 @@ async fn admit(
 }
 
 pub(super) fn post(key: RunKey, directory: Directory) -> Post {
-    let (mut tasks, mut outlets) = (JoinSet::new(), HashMap::new());
+    let (mut tasks, mut outlets) = (JoinSet::new(), BTreeMap::new());
     Box::new(move |to, frame| {
-        let Some(&address) = directory.entries().get(&to) else { return };
-        let outgoing = outlets.entry(to).or_insert_with(|| {
-            let outgoing = Arc::new(Outgoing::default());
-            append_frame(&key, &mut outgoing.unsent().bytes);
-            let shared = Arc::clone(&outgoing);
-            tasks.spawn(async move {
-                if let Err(error) = shared.keep_writing(address).await {
-                    tracing::warn!("cannot reach {to} at {address}: {error}");
-                }
-            });
-            outgoing
-        });
+        let outgoing = match outlets.entry(to) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => {
+                let Some(&address) = directory.entries().get(&to) else { return };
+                new.insert(Outgoing::open(to, address, key, &mut tasks))
+            }
+        };
         append_frame(&frame, &mut outgoing.unsent().bytes);
         if outgoing.write().is_err() {
             outgoing.is_behind.notify_one();
@@ -83,6 +79,19 @@ struct Unsent {
 }
 
 impl Outgoing {
+    /// Starts to connect, and goes on writing for as long as `tasks` lives.
+    fn open(to: Endpoint, address: Address, key: RunKey, tasks: &mut JoinSet<()>) -> Arc<Self> {
+        let outgoing = Arc::new(Self::default());
+        append_frame(&key, &mut outgoing.unsent().bytes);
+        let shared = Arc::clone(&outgoing);
+        tasks.spawn(async move {
+            if let Err(error) = shared.keep_writing(address).await {
+                tracing::warn!("cannot reach {to} at {address}: {error}");
+            }
+        });
+        outgoing
+    }
+
     fn unsent(&self) -> MutexGuard<'_, Unsent> {
         self.unsent.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -122,7 +131,7 @@ mod tests {
     use std::time::Duration;
 
     use twohop_input::Time;
-    use twohop_x2::{Encoded, Endpoint, Pdu, Report};
+    use twohop_x2::{Encoded, Pdu, Report};
 
     use super::*;
     use crate::wire::{Frame, Parcel, Plane};

@@ -188,7 +188,9 @@ impl Scenario {
             *path = path.to_string_lossy().into_owned().into();
         }
         explicit.seed = self.seed.min(i64::MAX.unsigned_abs());
-        toml::to_string(&explicit).expect("paths are now text, and all else has a form in TOML")
+        // By way of a table, since `toml::to_string` of this type is a tenth of the crate's code.
+        let table = Table::try_from(&explicit);
+        table.expect("paths are now text, and all else has a form in TOML").to_string()
     }
 
     /// Resets the settings that cannot affect this scenario's rates, so that two which are then

@@ -233,3 +233,13 @@ fn push_px(text: &mut String, value: f64) {
         text.extend(['.', char::from(b'0' + digit as u8)]);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_path_gives_tenths_of_a_pixel() {
+        assert_eq!(path([(0.04, -0.26), (12.96, 300.5)]), "M0 -0.3 13 300.5");
+    }
+}

@@ -137,3 +137,16 @@ pub fn describe(estimate: Estimate) -> String {
         [estimate.value, estimate.low, estimate.high].map(crate::format::number);
     if estimate.has_interval() { format!("{value} ({low} to {high})") } else { value }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_cell_has_the_shortest_digits_and_no_exponent() {
+        for value in [0.0, -3.0, 0.1, 1e-4, 9.9e-5, -1.25e-9, 19_283_746.5, 1e15, 3e22] {
+            assert_eq!(cell(value), value.to_string());
+        }
+        assert_eq!(cell(f64::NAN), "");
+    }
+}

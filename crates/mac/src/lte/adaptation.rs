@@ -1,6 +1,7 @@
 //! Link adaptation: the choice of an MCS from what the relay believes and from acknowledgements.
 
 use super::LteSettings;
+use super::effective::EffectiveSinrs;
 use super::mcs::{Format, Modulation, decibels};
 
 /// The outer loop corrects by no more than this, either way.
@@ -14,9 +15,7 @@ pub(super) struct Adaptation {
     step_down_db: f64,
     /// What all of a block's transmissions gain over one.
     combining_gain_db: f64,
-    /// The believed SINR on each RB, and the effective SINR that follows for each modulation.
-    believed: Vec<f64>,
-    effective_db: [f64; 3],
+    believed: EffectiveSinrs,
 }
 
 impl Adaptation {
@@ -29,19 +28,15 @@ impl Adaptation {
             step_up_db: step_down_db * target / (1.0 - target),
             step_down_db,
             combining_gain_db: decibels(settings.max_transmissions.into()),
-            believed: Vec::new(),
-            effective_db: [0.0; 3],
+            believed: EffectiveSinrs::default(),
         }
     }
 
     /// The largest block that should fail at most 10% of the time on RBs with the `believed` SINRs,
     /// or else the smallest. `None` if not even retransmissions should get that through.
     pub(super) fn choose(&mut self, believed: &[f64]) -> Option<Format> {
-        if self.believed != believed {
-            believed.clone_into(&mut self.believed);
-            self.effective_db = Modulation::ALL.map(|it| decibels(it.effective_sinr(believed)));
-        }
-        let spare_db = |it: &Format| self.effective_db[it.modulation() as usize] - it.tenth_fail_db;
+        let effective_db = Modulation::ALL.map(|it| self.believed.of(believed, it).sinr_db);
+        let spare_db = |it: &Format| effective_db[it.modulation() as usize] - it.tenth_fail_db;
         let formats = Format::all_on(believed.len());
         let largest = formats.iter().rfind(|format| spare_db(format) + self.offset_db >= 0.0);
         largest

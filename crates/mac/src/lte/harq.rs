@@ -9,6 +9,7 @@ use twohop_radio::Stream;
 
 use super::LteSettings;
 use super::adaptation::Adaptation;
+use super::effective::EffectiveSinrs;
 use super::mcs::{Format, decibels};
 use crate::queue::Queue;
 use crate::statistics::Counts;
@@ -38,6 +39,7 @@ pub(crate) struct LteLink {
     on_air: Option<Process>,
     awaiting_feedback: VecDeque<Process>,
     to_repeat: VecDeque<Process>,
+    heard: EffectiveSinrs,
     errors: Stream,
 }
 
@@ -49,6 +51,7 @@ impl LteLink {
             on_air: None,
             awaiting_feedback: VecDeque::new(),
             to_repeat: VecDeque::new(),
+            heard: EffectiveSinrs::default(),
             errors,
         }
     }
@@ -93,9 +96,14 @@ impl LteLink {
         let format = process.format;
         // The UE may have other RBs by the time of a retransmission; their energy is what counts.
         let repetitions = sinrs.len() as f64 / format.rbs as f64;
-        process.combined_sinr += repetitions * format.modulation().effective_sinr(sinrs);
-        process.decoded =
-            format.is_decoded(decibels(process.combined_sinr), self.errors.sample(StandardNormal));
+        let heard = self.heard.of(sinrs, format.modulation());
+        process.combined_sinr += repetitions * heard.sinr;
+        let sinr_db = if process.combined_sinr == heard.sinr {
+            heard.sinr_db
+        } else {
+            decibels(process.combined_sinr)
+        };
+        process.decoded = format.is_decoded(sinr_db, self.errors.sample(StandardNormal));
         process.transmissions += 1;
         process.feedback_slot = slot + ROUND_TRIP_SLOTS;
         if process.transmissions == 1 {

@@ -6,7 +6,10 @@ use std::io::{self, Write};
 use rayon::prelude::*;
 
 use super::decibels::{representable, to_db};
-use crate::{Channel, Node};
+use crate::{Channel, RelayShape};
+
+/// So many relays' rows are held as text at once.
+const RELAYS_PER_WRITE: usize = 16;
 
 impl Channel {
     /// Writes the gains as a channel file, in dB at full precision.
@@ -15,27 +18,35 @@ impl Channel {
         write!(out, "from,to")?;
         (0..rbs).try_for_each(|rb| write!(out, ",rb{rb}"))?;
         writeln!(out)?;
-        for relay in self.shape.relays() {
-            for from in relay.transmitters() {
-                let audience: BTreeSet<Node> =
-                    (0..rbs).flat_map(|rb| self.heard_by(from, rb)).map(|(to, _)| to).collect();
-                for to in audience {
-                    write!(out, "{from},{to}")?;
-                    for gain in self.gains(from, to) {
-                        write!(out, ",{}", to_db(gain))?;
-                    }
-                    writeln!(out)?;
-                }
-            }
+        for relays in self.shape.relays().chunks(RELAYS_PER_WRITE) {
+            let texts: Vec<String> = relays.par_iter().map(|relay| self.rows_of(relay)).collect();
+            texts.iter().try_for_each(|text| out.write_all(text.as_bytes()))?;
         }
         Ok(())
     }
 
+    /// The rows of the links from a relay and its UEs.
+    fn rows_of(&self, relay: &RelayShape) -> String {
+        let (mut text, mut number) = (String::new(), ryu::Buffer::new());
+        for from in relay.transmitters() {
+            let mut audience = BTreeSet::new();
+            for rb in 0..self.shape.rbs() {
+                audience.extend(self.heard_by(from, rb).map(|(to, _)| to));
+            }
+            for to in audience {
+                text += &format!("{from},{to}");
+                for gain in self.gains(from, to) {
+                    text.extend([",", number.format(to_db(gain))]);
+                }
+                text.push('\n');
+            }
+        }
+        text
+    }
+
     /// The same channel with every gain [`representable`].
     pub(crate) fn rounded_to_db(mut self) -> Self {
-        self.outgoing.par_iter_mut().for_each(|outgoing| {
-            outgoing.gains.iter_mut().for_each(|gain| *gain = representable(*gain));
-        });
+        self.outgoing.par_iter_mut().for_each(|it| it.change(|gain, _| representable(gain)));
         Self::new(self.shape, self.outgoing, self.pooled)
     }
 }

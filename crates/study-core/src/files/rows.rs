@@ -100,7 +100,6 @@ impl Rows {
         Ok(self.reader.read_line(&mut self.text)? > 0)
     }
 
-    #[inline]
     pub fn text(&self, column: usize) -> &str {
         &self.text[self.cells[column].clone()]
     }

@@ -55,15 +55,17 @@ impl Schedule {
         let Some((_, links)) = self.pending.drain(..due).next_back() else { return Vec::new() };
         let mut renewed = Vec::new();
         for (rb, new) in links.into_iter().enumerate() {
-            let both = self.active[rb].as_ref().zip(new.as_ref()).filter(|_| self.is_coarse);
-            if !both.map_or(self.active[rb] == new, |(old, new)| has_like_stakes(old, new)) {
-                renewed.push(rb);
-            } else if both.is_none_or(|(old, new)| has_like_powers(old, new)) {
-                continue;
+            match (&self.active[rb], &new) {
+                (Some(old), Some(new)) if self.is_coarse && has_like_stakes(old, new) => {
+                    if has_like_powers(old, new) {
+                        continue;
+                    }
+                }
+                (old, new) if old == new => continue,
+                _ => renewed.push(rb),
             }
-            self.on_air[rb] =
-                new.map(|it| Transmission::new(it.ue.into(), it.power_w)).unwrap_or_default();
-            self.active[rb] = new;
+            let on_air = new.map(|link| Transmission::new(link.ue.into(), link.power_w));
+            (self.active[rb], self.on_air[rb]) = (new, on_air.unwrap_or_default());
         }
         renewed
     }
@@ -101,4 +103,26 @@ fn has_like_stakes(old: &Link, new: &Link) -> bool {
 fn has_like_powers(old: &Link, new: &Link) -> bool {
     let ratios = [0, 1].map(|hop| new.power_w[hop] / old.power_w[hop]);
     ratios.iter().all(|ratio| (POWER_RESOLUTION.recip()..POWER_RESOLUTION).contains(ratio))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Whether each plan in turn calls the stakes into question, and the power that is then on the air.
+    fn follow(is_coarse: bool) -> [(bool, f64); 5] {
+        let mut schedule = Schedule::new(1, is_coarse);
+        [(0, 1.0), (0, 1.015), (0, 1.03), (1, 1.03), (1, 1.03)].map(|(ue, power_w)| {
+            let link = Link { ue, power_w: [power_w; 2], ..Link::default() };
+            schedule.pending.push_back((Time::ZERO, vec![Some(link)]));
+            (!schedule.advance(Time::ZERO).is_empty(), schedule.on_air()[0].ue_power_w)
+        })
+    }
+
+    #[test]
+    fn a_coarse_schedule_passes_over_slight_changes_until_they_add_up() {
+        let last = [(true, 1.03), (false, 1.03)];
+        assert_eq!(follow(false), [(true, 1.0), (true, 1.015), (true, 1.03), last[0], last[1]]);
+        assert_eq!(follow(true), [(true, 1.0), (false, 1.0), (false, 1.03), last[0], last[1]]);
+    }
 }
