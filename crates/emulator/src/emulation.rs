@@ -195,7 +195,9 @@ impl Emulation {
         let (on_sample, on_set_up) = (self.on_sample.take(), self.on_set_up.take());
         let harness =
             set_up::harness(&pool, self.scenario.clone(), on_sample, on_set_up, &self.cancel)?;
-        let drive = || runtime(self.threads)?.block_on(self.drive(harness, folder, run_info));
+        let has_sockets = self.rendezvous.is_some();
+        let drive =
+            || runtime(self.threads, has_sockets)?.block_on(self.drive(harness, folder, run_info));
         // While it waits for `install`, a worker of the caller's own rayon pool would start further
         // runs on the same stack, until that overflows.
         thread::scope(|scope| scope.spawn(|| pool.install(drive)).join())
@@ -266,10 +268,14 @@ impl Emulation {
     }
 }
 
-pub(crate) fn runtime(threads: usize) -> Result<Runtime, Error> {
+pub(crate) fn runtime(threads: usize, has_sockets: bool) -> Result<Runtime, Error> {
     let mut builder = match threads {
         1 => Builder::new_current_thread(),
         _ => Builder::new_multi_thread(),
     };
-    builder.worker_threads(threads).enable_all().build().doing(|| "start the async runtime")
+    // Without it, giving way to other tasks costs no system call.
+    if has_sockets {
+        builder.enable_io();
+    }
+    builder.worker_threads(threads).enable_time().build().doing(|| "start the async runtime")
 }

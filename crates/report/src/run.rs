@@ -16,28 +16,34 @@ const MOST_EVENTS: usize = 200;
 const LONGEST_LISTING: u64 = 32 * 1024;
 
 pub(crate) fn page(dir: &Path, summary: &Summary) -> Result<Page, Error> {
-    // The two long files are read side by side.
     let (trace, traffic) = side_by_side(|| Trace::read(dir), || traffic::figures(dir, summary));
     let (trace, ues) = (trace?, ues::read(dir)?);
+    let (rates, (convergence, map, allocation)) = side_by_side(
+        || trace.rate_figures(summary),
+        || {
+            let map = map::figure(dir, &ues, summary.relays);
+            (trace.protocol_figures(summary), map, allocation::figure(dir, summary))
+        },
+    );
     let mut page = Page::new("run", folder::name(dir), lead(summary));
     page.tiles(summary.tiles());
     page.tiles(packets::tiles(summary));
 
     page.section("Rates over time");
-    page.figures(trace.rate_figures(summary));
+    page.figures(rates);
     event_table(&mut page, summary);
 
     page.section("Blocks and packets");
     page.figures(packets::figures(dir, summary)?);
 
     page.section("The network at the end");
-    page.figures(map::figure(dir, &ues, summary.relays)?);
-    page.figures(allocation::figure(dir, summary)?);
+    page.figures(map?);
+    page.figures(allocation?);
     page.figures(ues::figure(&ues));
     ues::relay_table(&mut page, &ues, summary);
 
     page.section("Convergence");
-    page.figures(trace.protocol_figures(summary));
+    page.figures(convergence);
 
     page.section("The protocol's own numbers");
     page.figures(metrics::figures(dir, summary)?);

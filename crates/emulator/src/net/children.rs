@@ -6,17 +6,26 @@ use std::process::Stdio;
 use tokio::process::{Child, Command};
 use twohop_x2::Endpoint;
 
+use super::Address;
 use crate::error::Doing;
 use crate::fleet::{EventSender, HostEvent};
 use crate::{Error, Program};
 
 /// Each costs the harness two file descriptors, and some systems allow a process only 1024.
 pub(super) const LIMIT: usize = 400;
+/// Tells a child of a second, faster way to its harness.
+const SHORTCUT: &str = "TWOHOP_HARNESS_SOCKET";
+
+/// That way, if this process is a child of the harness at `harness`.
+pub(super) fn shortcut_to(harness: &str) -> Option<Address> {
+    let (of, shortcut): (String, _) = serde_json::from_str(&std::env::var(SHORTCUT).ok()?).ok()?;
+    (of == harness).then_some(shortcut)
+}
 
 pub(super) fn spawn(
     program: &Program,
     node: Endpoint,
-    harness: SocketAddr,
+    (harness, shortcut): (SocketAddr, Address),
     token: &str,
 ) -> Result<Child, Error> {
     let (role, id) = match node {
@@ -28,6 +37,7 @@ pub(super) fn spawn(
         .args([role, "--harness", &harness.to_string(), "--id", &id.to_string()])
         // Unlike an argument, the environment is hidden from other users.
         .env("TWOHOP_TOKEN", token)
+        .env(SHORTCUT, serde_json::json!([harness.to_string(), shortcut]).to_string())
         .stdin(Stdio::null())
         .stdout(Stdio::null())
         .kill_on_drop(true);

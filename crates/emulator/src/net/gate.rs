@@ -76,10 +76,7 @@ impl Rendezvous {
 
     pub(crate) fn open(self, roster: Roster, clock: Clock) -> Result<Fleet, Error> {
         let (mut fleet, feed) = Fleet::vacant(roster, Some(self.patience));
-        let listener = (self.listener.set_nonblocking(true))
-            .and_then(|()| tokio::net::TcpListener::from_std(self.listener))
-            .map(Listener::Ip)
-            .doing(|| "listen for nodes")?;
+        let mut listeners = vec![Listener::of(self.listener).doing(|| "listen for nodes")?];
         if let Some(program) = &self.program {
             if roster.len() > children::LIMIT {
                 let cause =
@@ -88,11 +85,14 @@ impl Rendezvous {
             }
             // One for the connection, and one to wait for the process.
             descriptors::reserve(roster.len(), 2)?;
+            let local = Listener::bind(self.address.ip()).and_then(|it| Ok((it.address()?, it)));
+            let (shortcut, listener) = local.doing(|| "listen for nodes")?;
+            listeners.push(listener);
             for node_index in 0..roster.len() {
                 let child = children::spawn(
                     program,
                     roster.endpoint(node_index),
-                    self.address,
+                    (self.address, shortcut),
                     &self.token,
                 )?;
                 fleet.members.spawn(children::watch(child, node_index, feed.clone()));
@@ -110,8 +110,11 @@ impl Rendezvous {
             hosts: Mutex::new(vec![None; roster.len()]),
             feed,
         });
-        // It ends with the run's runtime.
-        tokio::spawn(serve_all(listener, move |connection| Arc::clone(&gate).serve(connection)));
+        for listener in listeners {
+            let gate = Arc::clone(&gate);
+            // It ends with the run's runtime.
+            tokio::spawn(serve_all(listener, move |stream| Arc::clone(&gate).serve(stream)));
+        }
         Ok(fleet)
     }
 }

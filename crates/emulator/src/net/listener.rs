@@ -6,7 +6,7 @@ use std::{fmt, io};
 use serde::{Deserialize, Serialize};
 use tokio::net::{TcpListener, TcpStream};
 
-/// Where a node listens for its peers.
+/// Where a process listens.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) enum Address {
     Ip(SocketAddr),
@@ -50,13 +50,18 @@ pub(super) enum Listener {
 
 impl Listener {
     /// Listens at `ip`, or on a Unix socket in place of loopback, which halves the kernel's work.
-    pub(super) async fn bind(ip: IpAddr) -> io::Result<Self> {
+    pub(super) fn bind(ip: IpAddr) -> io::Result<Self> {
         #[cfg(target_os = "linux")]
         if ip.is_loopback() {
             let name = rand::random();
             return Ok(Self::Local(tokio::net::UnixListener::bind(local::path(name))?, name));
         }
-        TcpListener::bind((ip, 0)).await.map(Self::Ip)
+        Self::of(std::net::TcpListener::bind((ip, 0))?)
+    }
+
+    pub(super) fn of(listener: std::net::TcpListener) -> io::Result<Self> {
+        listener.set_nonblocking(true)?;
+        TcpListener::from_std(listener).map(Self::Ip)
     }
 
     pub(super) fn address(&self) -> io::Result<Address> {

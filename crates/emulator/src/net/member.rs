@@ -1,6 +1,7 @@
 //! A process that hosts one node of a distributed run.
 
 use std::io;
+use std::net::{IpAddr, Ipv4Addr};
 use std::time::Duration;
 
 use tokio::net::TcpStream;
@@ -11,6 +12,7 @@ use tokio_util::sync::CancellationToken;
 use twohop_input::InputError;
 use twohop_x2::Endpoint;
 
+use super::children;
 use super::connection::Connection;
 use super::handshake::{Hello, PATIENCE, Refusal, Role, WALL_SILENCE, Welcome, check_token};
 use super::peers::{Directory, Sockets};
@@ -81,7 +83,7 @@ impl Member {
         // Reading the program must not use up the time that the harness allows for a greeting.
         build_id();
         super::descriptors::raise_limit(0);
-        let (runtime, cancel) = (crate::emulation::runtime(1)?, self.cancel.clone());
+        let (runtime, cancel) = (crate::emulation::runtime(1, true)?, self.cancel.clone());
         let ended = runtime.block_on(cancel.run_until_cancelled(self.take_part()));
         // A name look-up may still be blocking a thread.
         runtime.shutdown_background();
@@ -128,8 +130,8 @@ impl Member {
     }
 
     async fn connect(&self) -> io::Result<Result<Admission, Refusal>> {
-        let stream = timeout(CONNECT_TIME, TcpStream::connect(&self.harness)).await??;
-        let sockets = Sockets::bind(stream.local_addr()?.ip()).await?;
+        let (stream, interface) = timeout(CONNECT_TIME, self.reach_harness()).await??;
+        let sockets = Sockets::bind(interface)?;
         let hello = Hello {
             build: build_id().into(),
             token: self.token.clone(),
@@ -138,11 +140,23 @@ impl Member {
             stream: sockets.streams.address()?,
             udp: sockets.udp.local_addr()?,
         };
-        stream.set_nodelay(true)?;
         let mut connection = Connection::new(stream);
         connection.greet(&hello).await?;
         let answer: Result<Welcome, Refusal> = connection.greeting().await?;
         Ok(answer.map(|welcome| (connection, sockets, welcome)))
+    }
+
+    /// A stream to the harness, and the address of the interface that leads there.
+    async fn reach_harness(&self) -> io::Result<(TcpStream, IpAddr)> {
+        if let Some(shortcut) = children::shortcut_to(&self.harness)
+            && let Ok(stream) = shortcut.connect().await
+        {
+            return Ok((TcpStream::from_std(stream)?, Ipv4Addr::LOCALHOST.into()));
+        }
+        let stream = TcpStream::connect(&self.harness).await?;
+        stream.set_nodelay(true)?;
+        let interface = stream.local_addr()?.ip();
+        Ok((stream, interface))
     }
 
     /// Joins a host's ports to the sockets, until it is stopped or the connection fails.

@@ -1,4 +1,4 @@
-//! Hosts in other processes. Each keeps one TCP connection to the harness, and sends its frames
+//! Hosts in other processes. Each keeps one connection to the harness, and sends its frames
 //! straight to its peers.
 
 mod children;

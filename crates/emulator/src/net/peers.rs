@@ -36,10 +36,10 @@ pub(super) struct Sockets {
 }
 
 impl Sockets {
-    pub(super) async fn bind(ip: IpAddr) -> io::Result<Self> {
+    pub(super) fn bind(ip: IpAddr) -> io::Result<Self> {
         let udp = std::net::UdpSocket::bind((ip, 0))?;
         udp.set_nonblocking(true)?;
-        Ok(Self { streams: Listener::bind(ip).await?, udp })
+        Ok(Self { streams: Listener::bind(ip)?, udp })
     }
 
     /// Starts to listen, for as long as `tasks` lives, and returns the ways to receive and to send.
