@@ -43,9 +43,9 @@ fn main() -> Result<()> {
     }
     if let Some(earlier) = env::var("TWOHOP_EARLIER").ok().filter(|_| wanted("earlier")) {
         compare_builds(&earlier, "--set network.cells=333", 1)?;
-        compare_builds(&earlier, "--set network.cells=1000 --set duration=10ms", 1)?;
-        compare_builds(&earlier, &format!("{FIFTY} --processes"), 1)?;
-        compare_builds(&earlier, "--seed 1", 15)?;
+        compare_builds(&earlier, "--set network.cells=1000 --set duration=10ms", 3)?;
+        compare_builds(&earlier, &format!("{FIFTY} --processes"), 3)?;
+        compare_builds(&earlier, "--seed 1", 50)?;
     }
     Ok(())
 }

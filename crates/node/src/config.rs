@@ -87,6 +87,11 @@ impl Default for RelayConfig {
 }
 
 impl RelayConfig {
+    /// Whether there are several cells, and not all relays are peers.
+    pub(crate) fn is_in_large_network(&self) -> bool {
+        self.has_strangers && self.peers.iter().any(|peer| peer.enb != self.enb)
+    }
+
     /// The number of CUEs and pairs.
     pub fn ues(&self) -> usize {
         self.cues + self.pairs

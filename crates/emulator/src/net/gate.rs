@@ -85,7 +85,8 @@ impl Rendezvous {
             }
             // One for the connection, and one to wait for the process.
             descriptors::reserve(roster.len(), 2)?;
-            let local = Listener::bind(self.address.ip()).and_then(|it| Ok((it.address()?, it)));
+            let local = Listener::bind(self.address.ip(), rand::random());
+            let local = local.and_then(|it| Ok((it.address()?, it)));
             let (shortcut, listener) = local.doing(|| "listen for nodes")?;
             listeners.push(listener);
             for node_index in 0..roster.len() {
@@ -182,7 +183,7 @@ impl Gate {
         let mut hosts = self.hosts();
         let node_index =
             wanted.find(|&node_index| hosts[node_index].is_none()).ok_or(Refusal::Taken)?;
-        let address = if self.clock == Clock::Wall { Address::Ip(hello.udp) } else { hello.stream };
+        let address = hello.address(self.clock);
         for (other, taken) in hosts.iter().enumerate() {
             if let Some((its_address, its_commands)) = taken {
                 drop(

@@ -59,7 +59,8 @@ pub enum Role {
     Enb,
 }
 
-/// The first frame on a connection to the harness.
+/// The first frame on a connection to the harness. Its form is fixed, so that any version can be
+/// told why it is refused.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Hello {
     pub(super) build: String,
@@ -67,9 +68,21 @@ pub(super) struct Hello {
     pub(super) role: Role,
     /// `None` takes any free number.
     pub(super) id: Option<u32>,
-    /// Where peers reach this process on the virtual clock, and on the wall clock.
-    pub(super) stream: Address,
+    /// Where peers reach this process on the virtual clock, and on the wall clock. A TCP port of 0
+    /// stands for the Unix socket that is named after the UDP port.
+    pub(super) tcp: SocketAddr,
     pub(super) udp: SocketAddr,
+}
+
+impl Hello {
+    pub(super) fn address(&self, clock: Clock) -> Address {
+        match clock {
+            Clock::Wall => Address::Ip(self.udp),
+            #[cfg(target_os = "linux")]
+            Clock::Virtual if self.tcp.port() == 0 => Address::Local(self.udp.port().into()),
+            Clock::Virtual => Address::Ip(self.tcp),
+        }
+    }
 }
 
 #[derive(Debug, Serialize, Deserialize)]

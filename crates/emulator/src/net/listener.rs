@@ -10,7 +10,7 @@ use tokio::net::{TcpListener, TcpStream};
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) enum Address {
     Ip(SocketAddr),
-    /// A Unix socket with this random name. It is in Linux's abstract namespace, which reaches just
+    /// A Unix socket with this name. It is in Linux's abstract namespace, which reaches just
     /// as far as loopback and leaves no file behind.
     #[cfg(target_os = "linux")]
     Local(u64),
@@ -49,12 +49,15 @@ pub(super) enum Listener {
 }
 
 impl Listener {
-    /// Listens at `ip`, or on a Unix socket in place of loopback, which halves the kernel's work.
-    pub(super) fn bind(ip: IpAddr) -> io::Result<Self> {
+    /// Listens at `ip`. In place of loopback it takes the Unix socket `name` if it can, which halves
+    /// the kernel's work.
+    #[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
+    pub(super) fn bind(ip: IpAddr, name: u64) -> io::Result<Self> {
         #[cfg(target_os = "linux")]
-        if ip.is_loopback() {
-            let name = rand::random();
-            return Ok(Self::Local(tokio::net::UnixListener::bind(local::path(name))?, name));
+        if ip.is_loopback()
+            && let Ok(listener) = tokio::net::UnixListener::bind(local::path(name))
+        {
+            return Ok(Self::Local(listener, name));
         }
         Self::of(std::net::TcpListener::bind((ip, 0))?)
     }
@@ -95,7 +98,7 @@ mod local {
     use std::os::fd::OwnedFd;
 
     pub(super) fn path(name: u64) -> String {
-        format!("\0twohop-{name:016x}")
+        format!("\0twohop-{name}")
     }
 
     /// Both kinds of stream are read, written and waited for by the same system calls, so one type

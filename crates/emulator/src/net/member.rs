@@ -132,13 +132,14 @@ impl Member {
     async fn connect(&self) -> io::Result<Result<Admission, Refusal>> {
         let (stream, interface) = timeout(CONNECT_TIME, self.reach_harness()).await??;
         let sockets = Sockets::bind(interface)?;
+        let [tcp, udp] = sockets.addresses()?;
         let hello = Hello {
             build: build_id().into(),
             token: self.token.clone(),
             role: self.role,
             id: self.id,
-            stream: sockets.streams.address()?,
-            udp: sockets.udp.local_addr()?,
+            tcp,
+            udp,
         };
         let mut connection = Connection::new(stream);
         connection.greet(&hello).await?;

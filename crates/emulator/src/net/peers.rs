@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 use std::io;
-use std::net::IpAddr;
+use std::net::{IpAddr, SocketAddr};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use tokio::net::UdpSocket;
@@ -31,15 +31,25 @@ impl Directory {
 
 /// One socket for each clock, since the clock is learnt only on joining.
 pub(super) struct Sockets {
-    pub(super) streams: Listener,
-    pub(super) udp: std::net::UdpSocket,
+    streams: Listener,
+    udp: std::net::UdpSocket,
 }
 
 impl Sockets {
     pub(super) fn bind(ip: IpAddr) -> io::Result<Self> {
         let udp = std::net::UdpSocket::bind((ip, 0))?;
         udp.set_nonblocking(true)?;
-        Ok(Self { streams: Listener::bind(ip)?, udp })
+        Ok(Self { streams: Listener::bind(ip, udp.local_addr()?.port().into())?, udp })
+    }
+
+    /// Where they listen, as a [`Hello`](super::handshake::Hello) says it.
+    pub(super) fn addresses(&self) -> io::Result<[SocketAddr; 2]> {
+        let udp = self.udp.local_addr()?;
+        Ok(match self.streams.address()? {
+            Address::Ip(tcp) => [tcp, udp],
+            #[cfg(target_os = "linux")]
+            Address::Local(_) => [SocketAddr::new(udp.ip(), 0), udp],
+        })
     }
 
     /// Starts to listen, for as long as `tasks` lives, and returns the ways to receive and to send.

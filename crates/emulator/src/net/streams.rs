@@ -140,7 +140,7 @@ mod tests {
     async fn more_than_the_sockets_hold_arrives_in_order_and_only_with_the_key() {
         let tcp = tokio::net::TcpListener::bind((Ipv4Addr::LOCALHOST, 0)).await.unwrap();
         flood(Listener::Ip(tcp)).await;
-        flood(Listener::bind(Ipv4Addr::LOCALHOST.into()).unwrap()).await;
+        flood(Listener::bind(Ipv4Addr::LOCALHOST.into(), rand::random()).unwrap()).await;
     }
 
     async fn flood(listener: Listener) {

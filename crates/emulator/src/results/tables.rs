@@ -90,7 +90,8 @@ pub(super) fn metrics(out: &mut impl Write, time: Time, world: &World) -> io::Re
 pub(super) struct MessageRows {
     row: Vec<u8>,
     /// The times and the sender in `row`, and where they end.
-    beginning: Option<((Time, Option<Time>, Endpoint), usize)>,
+    beginning: Option<(Time, Option<Time>, Endpoint)>,
+    length: usize,
 }
 
 impl MessageRows {
@@ -100,15 +101,15 @@ impl MessageRows {
         record: &Record,
         is_sctp: bool,
     ) -> io::Result<()> {
-        let begins = (record.sent, record.arrival, record.from);
-        let kept = self.beginning.filter(|&(last, _)| last == begins);
-        self.row.truncate(kept.map_or(0, |(_, length)| length));
-        if kept.is_none() {
+        let beginning = Some((record.sent, record.arrival, record.from));
+        if std::mem::replace(&mut self.beginning, beginning) != beginning {
+            self.row.clear();
             let mut row = Row(&mut self.row);
             row.time(Some(record.sent))?.comma()?.time(record.arrival)?.comma()?;
             row.node(record.from)?.comma()?;
-            self.beginning = Some((begins, self.row.len()));
+            self.length = self.row.len();
         }
+        self.row.truncate(self.length);
         let mut row = Row(&mut self.row);
         row.node(record.to)?.comma()?.integer(record.bytes_sent())?;
         if is_sctp {

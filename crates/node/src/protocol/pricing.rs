@@ -30,7 +30,6 @@ const COARSE_RESOLUTION: f32 = 2.0;
 pub(super) struct Pricing {
     parameters: PricingParameters,
     measures_air: bool,
-    /// Whether there are several cells, and not all relays are peers.
     is_in_large_network: bool,
     group: Group,
     drift: Drift,
@@ -43,8 +42,7 @@ pub(super) struct Pricing {
 impl Pricing {
     pub(super) fn new(parameters: PricingParameters, start: &RelayStart) -> Self {
         let config = &start.config;
-        let is_in_large_network =
-            config.has_strangers && config.peers.iter().any(|peer| peer.enb != config.enb);
+        let is_in_large_network = config.is_in_large_network();
         let resolution = if is_in_large_network { COARSE_RESOLUTION } else { RESOLUTION };
         Self {
             is_in_large_network,

@@ -14,8 +14,7 @@ const ISOLATED_INTERFERENCE: f64 = 2.0;
 /// Interference that is measured beside the reports is rounded up by this ratio, and then kept while
 /// it still covers the measurement closely. Otherwise any move would wake all.
 const BACKGROUND_HEADROOM: f64 = 1.02;
-/// The same where some relays are no peers, and so are always measured.
-const STRANGERS_HEADROOM: f64 = 1.05;
+const LARGE_NETWORK_HEADROOM: f64 = 1.05;
 
 /// The receivers of a cell, in the order of `View::reported_w`.
 const RELAY: usize = 0;
@@ -33,7 +32,7 @@ impl View {
             return;
         }
         let headroom = match self.belief {
-            Belief::Reported if self.config.has_strangers => STRANGERS_HEADROOM,
+            Belief::Reported if self.config.is_in_large_network() => LARGE_NETWORK_HEADROOM,
             Belief::Reported => BACKGROUND_HEADROOM,
             _ => 1.0,
         };

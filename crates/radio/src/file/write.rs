@@ -36,7 +36,8 @@ impl Channel {
             for to in audience {
                 text += &format!("{from},{to}");
                 for gain in self.gains(from, to) {
-                    text.extend([",", number.format(to_db(gain))]);
+                    let db = number.format(to_db(gain));
+                    text.extend([",", db.strip_suffix(".0").unwrap_or(db)]);
                 }
                 text.push('\n');
             }

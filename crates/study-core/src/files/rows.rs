@@ -162,7 +162,8 @@ mod tests {
 
     #[test]
     fn a_row_that_is_cut_short_is_refused_by_its_line() {
-        let error = read("a,b\n1,2\n3").unwrap_err().to_string();
+        let Err(Error::Input(error)) = read("a,b\n1,2\n3") else { panic!("it was read") };
+        let error = error.to_string();
         assert!(error.contains("line 3") && error.contains("2 cells, and has 1"), "{error}");
     }
 }
