@@ -115,7 +115,8 @@ fn measure(program: &str, options: &str) -> Result<Cost> {
     let mut kibibytes = 0.0;
     while child.try_wait()?.is_none() {
         kibibytes = peak_kibibytes(child.id()).unwrap_or(kibibytes);
-        thread::sleep(Duration::from_millis(1));
+        // Asking more often would take time from the run.
+        thread::sleep(Duration::from_millis(1).max(start.elapsed() / 200));
     }
     ensure!(child.wait()?.success(), "twohop run {options} failed");
     Ok(Cost { seconds: start.elapsed().as_secs_f64(), mebibytes: kibibytes / 1024.0, results })
