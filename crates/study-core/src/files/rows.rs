@@ -85,7 +85,18 @@ impl Rows {
 
     fn read_quoted_row(&mut self) -> io::Result<()> {
         self.text.push('\n');
-        while self.text.matches('"').count() % 2 == 1 && self.read_line()? {}
+        // A quoted cell may go on over further lines.
+        let (mut counted, mut quotes) = (0, 0);
+        loop {
+            quotes += self.text[counted..].matches('"').count();
+            counted = self.text.len();
+            if quotes % 2 == 0 {
+                break;
+            }
+            if !self.read_line()? {
+                return Err(io::Error::other("a quote is never closed"));
+            }
+        }
         let mut record = csv::StringRecord::new();
         let mut parser =
             csv::ReaderBuilder::new().has_headers(false).from_reader(self.text.as_bytes());
@@ -158,6 +169,12 @@ mod tests {
     fn a_file_that_a_spreadsheet_saved_again_reads_the_same() {
         let cells = read("\u{feff}a,\"b\"\r\n1,\r\n\r\n\"x,\n\"\"y\"\"\",µ\r\n3,4").unwrap();
         assert_eq!(cells, ["1", "", "x,\n\"y\"", "µ", "3", "4"]);
+    }
+
+    #[test]
+    fn a_stray_quote_is_refused_and_takes_no_rows_with_it() {
+        let Err(Error::Input(error)) = read("a,b\n1,2\"\n3,4\n") else { panic!("it was read") };
+        assert!(error.to_string().contains("never closed"), "{error}");
     }
 
     #[test]
