@@ -30,7 +30,6 @@ const COARSE_RESOLUTION: f32 = 2.0;
 pub(super) struct Pricing {
     parameters: PricingParameters,
     measures_air: bool,
-    is_in_large_network: bool,
     group: Group,
     drift: Drift,
     planner: Planner,
@@ -45,7 +44,6 @@ impl Pricing {
         let is_in_large_network = config.is_in_large_network();
         let resolution = if is_in_large_network { COARSE_RESOLUTION } else { RESOLUTION };
         Self {
-            is_in_large_network,
             measures_air: start.reports.measures_air(),
             group: Group::new(start, &parameters),
             drift: Drift::default(),
@@ -60,7 +58,6 @@ impl Pricing {
 
 impl Protocol for Pricing {
     fn allocate(&mut self, view: &View, rbs: &mut [Transmission]) {
-        let Self { measures_air, is_in_large_network, .. } = *self;
         let Self { parameters, group, drift, planner, schedule, .. } = self;
         let (now, id) = (view.now(), view.config().id);
         let (news, turnover) = group.listen(view, planner.version);
@@ -76,8 +73,8 @@ impl Protocol for Pricing {
             group,
             parameters,
             drift: drift.nepers(),
-            measures_air,
-            is_in_large_network,
+            measures_air: self.measures_air,
+            is_in_large_network: view.config().is_in_large_network(),
         };
         if group.may_take_turn(view, planner.version, planner.token.written)
             && planner.take_turn(&cell)

@@ -160,8 +160,7 @@ impl View {
             Belief::Reported => {
                 let included = self.measurement.as_ref().map_or(&[][..], |held| &held.peers);
                 let reported = self.reported_w[row].iter().enumerate();
-                let others =
-                    reported.filter(|(peer, _)| included.is_empty() || !included.contains(peer));
+                let others = reported.filter(|(peer, _)| !included.contains(peer));
                 measured_w + others.map(|(_, watts)| watts).sum::<f64>()
             }
         }

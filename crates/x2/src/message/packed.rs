@@ -40,7 +40,8 @@ impl CommonPart {
     }
 }
 
-/// What a relay tells one peer: each RB's gain to that peer's eNB and then, if any RB has one, each RB's stake.
+/// What a relay tells one peer: each RB's gain to that peer's eNB and then, if any RB has one,
+/// each RB's stake.
 #[doc(hidden)]
 #[derive(Clone, Debug, Default)]
 pub struct PeerPart(pub(super) Shared);
