@@ -11,13 +11,13 @@ use tokio_util::sync::CancellationToken;
 use twohop_input::{InputError, Time};
 use twohop_node::{Protocol, RelayConfig};
 use twohop_radio::Allocation;
+use twohop_scenario::registry::UNREGISTERED;
 use twohop_x2::CaptureFormat;
 
 use crate::error::Doing;
 use crate::fleet::{Fleet, Roster};
 use crate::harness::{Harness, OnSample, virtual_clock, wall_clock};
 use crate::host::Unregistered;
-use crate::registry::UNREGISTERED;
 use crate::remote::Console;
 use crate::results::{Folder, Results, RunInfo, capture_format};
 use crate::set_up::{self, OnSetUp};

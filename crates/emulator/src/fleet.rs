@@ -1,6 +1,8 @@
 //! The harness's hold on all hosts, wherever they run.
 
-use std::sync::{Arc, Mutex, PoisonError};
+mod local;
+
+use std::sync::Arc;
 use std::time::Duration;
 
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
@@ -9,9 +11,9 @@ use tokio::time::timeout;
 use twohop_radio::Shape;
 use twohop_x2::Endpoint;
 
-use crate::host::{self, Inbox, Ports, Unregistered};
-use crate::wire::{Command, Frame, Progress};
-use crate::{Clock, Error};
+use self::local::Latch;
+use crate::Error;
+use crate::wire::{Command, Progress};
 
 /// How long hosts get to leave by themselves at the end.
 const STOP_GRACE: Duration = Duration::from_millis(700);
@@ -69,6 +71,8 @@ pub(crate) struct Fleet {
     pub(crate) patience: Option<Duration>,
     hosts: Vec<Option<UnboundedSender<Command>>>,
     events: UnboundedReceiver<(usize, HostEvent)>,
+    /// Present if the hosts are tasks of this process.
+    latch: Option<Arc<Latch>>,
     /// The hosts, or the child processes that hold them.
     pub(crate) members: JoinSet<()>,
 }
@@ -78,27 +82,7 @@ impl Fleet {
     pub(crate) fn vacant(roster: Roster, patience: Option<Duration>) -> (Self, EventSender) {
         let (feed, events) = unbounded_channel();
         let hosts = vec![None; roster.len()];
-        (Self { roster, patience, hosts, events, members: JoinSet::new() }, feed)
-    }
-
-    /// Spawns every host as a task of this process.
-    pub(crate) fn local(roster: Roster, clock: Clock, protocol: Option<&Unregistered>) -> Self {
-        let (mut fleet, feed) = Self::vacant(roster, None);
-        let (deliver, inboxes) = mailboxes(roster.len(), clock);
-        for (node_index, inbox) in inboxes.into_iter().enumerate() {
-            let (sender, commands) = unbounded_channel();
-            fleet.hosts[node_index] = Some(sender);
-            let (deliver, reporter) =
-                (Arc::clone(&deliver), Reporter { node_index, feed: feed.clone() });
-            let ports = Ports {
-                commands,
-                report: Box::new(move |progress| reporter.tell(HostEvent::Progress(progress))),
-                inbox,
-                post: Box::new(move |to, frame| deliver(roster.index_of(to), frame)),
-            };
-            fleet.members.spawn(host::run(ports, protocol.cloned()));
-        }
-        fleet
+        (Self { roster, patience, hosts, events, latch: None, members: JoinSet::new() }, feed)
     }
 
     /// Waits until every host has joined.
@@ -126,6 +110,17 @@ impl Fleet {
     pub(crate) fn send(&self, node_index: usize, command: Command) {
         if let Some(commands) = &self.hosts[node_index] {
             drop(commands.send(command));
+        }
+    }
+
+    /// Returns a future that sleeps through the next `count` reports of local hosts, since to wake
+    /// for each of them would cost system calls. [`Self::next`] then gives them.
+    pub(crate) fn expect(&self, count: usize) -> impl Future<Output = ()> + use<> {
+        let latch = self.latch.clone().inspect(|latch| latch.close(count));
+        async move {
+            if let Some(latch) = latch {
+                latch.wait().await;
+            }
         }
     }
 
@@ -161,47 +156,5 @@ impl Fleet {
         if timeout(STOP_GRACE, all_out).await.is_err() {
             self.members.shutdown().await;
         }
-    }
-}
-
-/// Hands a frame to the local host with this number.
-type Deliver = Arc<dyn Fn(usize, Frame) + Send + Sync>;
-
-/// The way to post frames to local hosts, and their inboxes.
-fn mailboxes(hosts: usize, clock: Clock) -> (Deliver, Vec<Inbox>) {
-    if clock == Clock::Wall {
-        let (senders, frames): (Vec<_>, Vec<_>) = (0..hosts).map(|_| unbounded_channel()).unzip();
-        let deliver = move |host: usize, frame| drop(senders[host].send(frame));
-        return (Arc::new(deliver), frames.into_iter().map(Inbox::Wall).collect());
-    }
-    let lists: Arc<[Mutex<Vec<Frame>>]> = (0..hosts).map(|_| Mutex::default()).collect();
-    let inbox = |host: usize| {
-        let lists = Arc::clone(&lists);
-        Inbox::Virtual(Box::new(move |take| {
-            lists[host].lock().unwrap_or_else(PoisonError::into_inner).drain(..).for_each(take);
-        }))
-    };
-    let inboxes = (0..hosts).map(inbox).collect();
-    let deliver = move |host: usize, frame| {
-        lists[host].lock().unwrap_or_else(PoisonError::into_inner).push(frame);
-    };
-    (Arc::new(deliver), inboxes)
-}
-
-/// Reports for a local host, and also when the host ends, even by a panic.
-struct Reporter {
-    node_index: usize,
-    feed: EventSender,
-}
-
-impl Reporter {
-    fn tell(&self, event: HostEvent) {
-        drop(self.feed.send((self.node_index, event)));
-    }
-}
-
-impl Drop for Reporter {
-    fn drop(&mut self) {
-        self.tell(HostEvent::Lost("its task ended".into()));
     }
 }

@@ -19,7 +19,6 @@ mod build_id;
 mod emulation;
 mod error;
 mod fleet;
-mod forecast;
 mod harness;
 mod host;
 mod net;
@@ -27,7 +26,6 @@ mod pace;
 pub mod registry;
 mod remote;
 mod results;
-mod scenario;
 mod set_up;
 mod wire;
 mod world;
@@ -35,7 +33,6 @@ mod world;
 pub use build_id::{build_id, identify_build_by};
 pub use emulation::{Emulation, Outcome};
 pub use error::Error;
-pub use forecast::Forecast;
 pub use harness::virtual_clock::Stepper;
 pub use net::{Member, Program, Rendezvous, Role, new_token};
 pub use pace::Clock;
@@ -43,9 +40,11 @@ pub use remote::{LinkView, NodeView, RbView, RelayView, Remote, Snapshot, Traffi
 #[doc(hidden)]
 pub use results::FolderKind;
 pub use results::{EventOutcome, FORMAT, PacketSummary, PeersHeard, RateProfile, Summary, Verdict};
-pub use scenario::{
+pub use tokio_util::sync::CancellationToken;
+pub use twohop_mac::{LteSettings, TrafficModel, TrafficOverrides, TrafficSettings};
+#[doc(hidden)]
+pub use twohop_scenario::Forecast;
+pub use twohop_scenario::{
     Action, EnbSettings, ErrorDistribution, EstimationSettings, Event, LinkOverride,
     OutputSettings, QosSettings, Routing, Scenario, X2Settings,
 };
-pub use tokio_util::sync::CancellationToken;
-pub use twohop_mac::{LteSettings, TrafficModel, TrafficOverrides, TrafficSettings};

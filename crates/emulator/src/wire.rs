@@ -1,5 +1,7 @@
 //! What the harness and the hosts say to each other, and the envelope of messages between hosts.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 use twohop_input::Time;
 use twohop_node::{
@@ -33,10 +35,11 @@ pub(crate) enum Command {
     Start(Box<Setup>),
     Input(Input),
     /// Virtual clock: act on everything before `until`, once `frames` more frames that arrive
-    /// before then are in.
+    /// before then are in. The last measurement comes along, so that the host wakes only once.
     Step {
         until: Time,
         frames: usize,
+        measurement: Option<Arc<Measurement>>,
     },
     /// Wall clock: the harness's time and speed.
     Pace {
@@ -91,7 +94,7 @@ pub(crate) enum Input {
     Start(Time, Box<Estimates>),
     Crash,
     Estimates(Box<Estimates>),
-    Measurement(Box<Measurement>),
+    Measurement(Arc<Measurement>),
     /// What waits for each of a relay's UEs.
     Backlogs(Vec<Backlog>),
     /// Creates or changes the link to a neighbour.
@@ -108,8 +111,9 @@ pub(crate) enum Input {
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Progress {
     pub(crate) next_wake: Time,
+    /// Left out while a relay's stays the same.
     pub(crate) state: Option<State>,
-    /// What a relay's protocol has recorded, whenever its state is given.
+    /// What a relay's protocol has recorded, if it has acted.
     pub(crate) metrics: Option<Metrics>,
     pub(crate) failure: Option<Failure>,
     /// Messages whose fate is now known.
@@ -194,22 +198,38 @@ pub(crate) struct Frame {
     /// When it left its host, which SCTP may put off.
     pub(crate) posted: Time,
     pub(crate) arrival: Time,
-    /// Boxed, since a frame is moved many times on its way.
-    pub(crate) parcel: Box<Parcel>,
+    pub(crate) parcel: Parcel,
 }
+
+/// Frames, each with the host that it is for.
+pub(crate) type Mail = Vec<(Endpoint, Frame)>;
 
 /// An encoded message and its way.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Parcel {
     pub(crate) origin: Endpoint,
-    /// The hops still to go after the next one, last first.
-    pub(crate) onward: Vec<Endpoint>,
+    /// The relay that it is for, unless the next hop ends there.
+    pub(crate) destination: Option<u32>,
+    /// A second eNB that lies between the next hop and that relay.
+    pub(crate) via: Option<u32>,
     pub(crate) payload: Encoded,
+}
+
+impl Parcel {
+    /// A parcel that its next hop delivers.
+    pub(crate) fn direct(origin: Endpoint, payload: Encoded) -> Self {
+        Self { origin, destination: None, via: None, payload }
+    }
+
+    /// Takes the next hop off the way that is left.
+    pub(crate) fn next_hop(&mut self) -> Option<Endpoint> {
+        self.via.take().map(Endpoint::Enb).or_else(|| self.destination.take().map(Endpoint::Relay))
+    }
 }
 
 impl Frame {
     pub(crate) fn in_transit(&self) -> bool {
-        !self.parcel.onward.is_empty()
+        self.parcel.destination.is_some()
     }
 
     pub(crate) fn record(&self, to: Endpoint) -> Record {

@@ -32,6 +32,8 @@ pub struct Relay {
     viewed: Option<Time>,
     round: u32,
     status: Status,
+    /// Whether that has changed since [`Self::poll_status`] last gave it.
+    has_new_status: bool,
     metrics: Metrics,
     fault: Option<String>,
     /// What was on the air when each RB's planned rate was last worked out, and that rate.
@@ -72,6 +74,7 @@ impl Relay {
                 believed_sinrs: vec![[0.0; 2]; if config.adapts_links { config.rbs } else { 0 }],
                 ..Status::default()
             },
+            has_new_status: true,
             metrics: Metrics::default(),
             fault: None,
             plans: vec![Default::default(); config.rbs],
@@ -95,6 +98,12 @@ impl Relay {
 
     /// Takes a measurement of the interference. One of the wrong shape is ignored.
     pub fn handle_measurement(&mut self, measurement: Measurement) {
+        self.read_measurement(&measurement);
+    }
+
+    /// [`Self::handle_measurement`] for a host that keeps the measurement.
+    #[doc(hidden)]
+    pub fn read_measurement(&mut self, measurement: &Measurement) {
         self.view.set_measurement(measurement);
     }
 
@@ -178,6 +187,12 @@ impl Relay {
         &self.status
     }
 
+    /// [`Self::status`], if it has changed since the last call.
+    #[doc(hidden)]
+    pub fn poll_status(&mut self) -> Option<&Status> {
+        std::mem::take(&mut self.has_new_status).then_some(&self.status)
+    }
+
     /// The numbers that the protocol has recorded.
     pub fn metrics(&self) -> &Metrics {
         &self.metrics
@@ -211,7 +226,7 @@ impl Relay {
         for (rb, before) in self.status.rbs.iter_mut().zip(before) {
             *rb = damp(before, *rb, self.damping);
         }
-        if (0..self.plans.len()).any(|rb| self.is_unplanned(rb)) {
+        if self.has_unplanned() {
             self.view.enforce_limits(&mut self.status.rbs);
         }
         protocol.record(&mut self.metrics);
@@ -219,12 +234,13 @@ impl Relay {
 
     /// Tells the host what the relay has heard, and what it still needs.
     fn update_status(&mut self) {
-        let Self { view, status, .. } = self;
-        status.report_age = view.peers().oldest().map(|sent| view.now() - sent);
-        status.peers_heard = view.peers().heard();
-        status.slots.clone_from(view.slots());
-        status.slot_share = view.granted_share();
-        status.peers_to_measure = view.peers_to_measure().collect();
+        let Self { view, status, has_new_status, .. } = self;
+        let (heard, oldest) = view.peers().in_use();
+        *has_new_status |= renew(&mut status.report_age, &oldest.map(|sent| view.now() - sent))
+            | renew(&mut status.peers_heard, &heard)
+            | renew(&mut status.slots, view.slots())
+            | renew(&mut status.slot_share, &view.granted_share())
+            | renew(&mut status.peers_to_measure, &view.peers_to_measure().collect());
     }
 
     /// Starts the next round, unless a live peer's last one is still awaited.
@@ -246,9 +262,16 @@ impl Relay {
         self.view.has_changed(rb) || self.plans[rb].0 != self.status.rbs[rb]
     }
 
+    fn has_unplanned(&self) -> bool {
+        (0..self.plans.len()).any(|rb| self.is_unplanned(rb))
+    }
+
     /// Brings the planned rates up to date, and returns whether anything had changed.
     fn plan(&mut self) -> bool {
-        let mut changed = false;
+        if !self.has_unplanned() {
+            return false;
+        }
+        self.has_new_status = true;
         self.status.planned_bps.fill(0.0);
         for (rb, &transmission) in self.status.rbs.iter().enumerate() {
             if self.is_unplanned(rb) {
@@ -256,13 +279,12 @@ impl Relay {
                 if let Some(sinrs) = self.status.believed_sinrs.get_mut(rb) {
                     *sinrs = self.view.believed_sinrs(rb, transmission);
                 }
-                changed = true;
             }
             if let Some(ue) = transmission.owner() {
                 self.status.planned_bps[ue] += self.plans[rb].1;
             }
         }
-        changed
+        true
     }
 
     fn transmit(&mut self, now: Time, protocol: &dyn Protocol, has_changed: bool) {
@@ -278,9 +300,9 @@ impl Relay {
     }
 
     fn report(&mut self, protocol: &dyn Protocol) -> Result<(), String> {
-        let common = self.reporter.prepare(&self.view, protocol, &self.status.rbs)?;
+        self.reporter.prepare(&self.view, protocol, &self.status.rbs)?;
         for (index, peer) in self.view.config().peers.iter().enumerate() {
-            let report = self.reporter.write(&self.view, protocol, (&common, self.round), index)?;
+            let report = self.reporter.write(&self.view, protocol, self.round, index)?;
             if self.reporter.is_due(index, &report) {
                 let to = Endpoint::Relay(peer.id);
                 self.outbox.push_back(Transmit { to, message: Message::Report(report) });
@@ -288,6 +310,15 @@ impl Relay {
         }
         Ok(())
     }
+}
+
+/// Makes `old` equal to `new`, and returns whether it differed.
+fn renew<T: Clone + PartialEq>(old: &mut T, new: &T) -> bool {
+    let differs = old != new;
+    if differs {
+        old.clone_from(new);
+    }
+    differs
 }
 
 impl fmt::Debug for Relay {

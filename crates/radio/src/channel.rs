@@ -99,12 +99,12 @@ impl Channel {
     #[doc(hidden)]
     pub fn most_exposed_to(&self, from: Node, rb: usize, share: f64) -> Vec<(Node, f64)> {
         let (mut exposed, mut least) = (Vec::new(), 0.0);
-        for (receiver, gain) in self.couplings(from, rb) {
+        self.couplings(from, rb).for_each(|(receiver, gain)| {
             if gain >= least && is_protected(from, self.shape.receivers()[receiver]) {
                 exposed.push((self.shape.receivers()[receiver], gain));
                 least = f64::max(least, share * gain);
             }
-        }
+        });
         exposed.retain(|&(_, gain)| gain >= least);
         exposed
     }

@@ -57,80 +57,101 @@ impl Channel {
     /// Brings interference that was summed on these same gains up to date with a new allocation.
     /// In a large network, that costs in proportion to what has changed.
     pub fn update_interference(&self, interference: &mut Interference, allocation: &Allocation) {
-        let update = |(rb, sums)| self.update_rb(rb, sums, allocation);
+        let sums = &mut interference.0;
         if self.shape.relays().len() < RELAYS_PER_TASK {
-            interference.0.iter_mut().enumerate().for_each(update);
+            return self.update_band(0, sums, allocation);
+        }
+        let width = sums.len().div_ceil(rayon::current_num_threads());
+        let bands = sums.par_chunks_mut(width).enumerate();
+        bands.for_each(|(band, sums)| self.update_band(band * width, sums, allocation));
+    }
+
+    /// Updates the RBs from `first` on. It goes relay by relay, since that is how the gains lie.
+    fn update_band(&self, first: usize, band: &mut [OnRb], allocation: &Allocation) {
+        let relays = self.shape.relays();
+        let mut outdated = Vec::with_capacity(band.len());
+        for (rb, sums) in (first..).zip(band) {
+            let causes = (0..relays.len()).map(|relay| &allocation.of(relay)[rb]);
+            let unchanged = causes.zip(&sums.causes).filter(|(new, old)| new == old).count();
+            if unchanged == relays.len() {
+                continue;
+            }
+            // Taking a term back leaves rounding behind, which only pooling's own error dwarfs.
+            if !self.pools() || 2 * unchanged < relays.len() {
+                sums.causes.clear();
+                sums.causes.resize(relays.len(), Transmission::default());
+                sums.kept_w.clear();
+                sums.kept_w.resize(self.shape.receivers().len(), 0.0);
+            }
+            outdated.push((rb, sums));
+        }
+        for (index, relay) in relays.iter().enumerate() {
+            for (rb, sums) in &mut outdated {
+                let new = allocation.of(index)[*rb];
+                if sums.causes[index] != new {
+                    let old = std::mem::replace(&mut sums.causes[index], new);
+                    self.replace(relay, *rb, [old, new], &mut sums.kept_w);
+                }
+            }
+        }
+        outdated.into_iter().for_each(|(_, sums)| self.add_pooled(sums));
+    }
+
+    /// Takes what `old` puts on the receivers out of `heard_w`, and adds what `new` does.
+    fn replace(
+        &self,
+        relay: &RelayShape,
+        rb: usize,
+        [old, new]: [Transmission; 2],
+        heard_w: &mut [f64],
+    ) {
+        let less = |base: Transmission, ue| Transmission {
+            ue,
+            ue_power_w: base.ue_power_w - old.ue_power_w,
+            relay_power_w: base.relay_power_w - old.relay_power_w,
+        };
+        if old.ue == new.ue {
+            self.spread(relay, rb, less(new, new.ue), heard_w);
         } else {
-            interference.0.par_iter_mut().enumerate().for_each(update);
+            self.spread(relay, rb, less(Transmission::default(), old.ue), heard_w);
+            self.spread(relay, rb, new, heard_w);
         }
     }
 
-    fn update_rb(&self, rb: usize, sums: &mut OnRb, allocation: &Allocation) {
-        let relays = self.shape.relays();
-        let causes = (0..relays.len()).map(|relay| &allocation.of(relay)[rb]);
-        let unchanged = causes.clone().zip(&sums.causes).filter(|(new, old)| new == old).count();
-        if unchanged == relays.len() {
-            return;
-        }
-        // Taking a term back leaves rounding behind, which only pooling's own error dwarfs.
-        if !self.pools() || 2 * unchanged < relays.len() {
-            sums.causes.clear();
-            sums.causes.resize(relays.len(), Transmission::default());
-            sums.kept_w.clear();
-            sums.kept_w.resize(self.shape.receivers().len(), 0.0);
-        }
-        for (relay, (old, new)) in relays.iter().zip(sums.causes.iter_mut().zip(causes)) {
-            if old.ue != new.ue {
-                self.spread(relay, rb, old, -1.0, &mut sums.kept_w);
-                self.spread(relay, rb, new, 1.0, &mut sums.kept_w);
-            } else if old != new {
-                let ue_power_w = new.ue_power_w - old.ue_power_w;
-                let relay_power_w = new.relay_power_w - old.relay_power_w;
-                let change = Transmission { ue_power_w, relay_power_w, ..*new };
-                self.spread(relay, rb, &change, 1.0, &mut sums.kept_w);
-            }
-            *old = *new;
-        }
-
+    fn add_pooled(&self, sums: &mut OnRb) {
+        let relays = self.shape.relays().len();
         sums.total_w.clone_from(&sums.kept_w);
         if self.pools() {
             let in_use = sums.causes.iter().filter(|on| on.ue.is_some());
             let ue_power_w: f64 = in_use.clone().map(|on| on.ue_power_w).sum();
             let relay_power_w: f64 = in_use.map(|on| on.relay_power_w).sum();
-            let mean_w = [ue_power_w, relay_power_w].map(|sum_w| sum_w / relays.len() as f64);
+            let mean_w = [ue_power_w, relay_power_w].map(|sum_w| sum_w / relays as f64);
             let pooled = sums.total_w.iter_mut().zip(&self.pooled).enumerate();
             for (receiver, (total_w, gain)) in pooled {
-                *total_w = total_w.max(0.0) + gain * mean_w[usize::from(receiver >= relays.len())];
+                *total_w = total_w.max(0.0) + gain * mean_w[usize::from(receiver >= relays)];
             }
         }
     }
 
-    /// Adds `sign` times what one transmission puts on the receivers that it disturbs.
-    fn spread(
-        &self,
-        relay: &RelayShape,
-        rb: usize,
-        on: &Transmission,
-        sign: f64,
-        heard_w: &mut [f64],
-    ) {
+    /// Adds what one transmission puts on the receivers that it disturbs.
+    fn spread(&self, relay: &RelayShape, rb: usize, on: Transmission, heard_w: &mut [f64]) {
         let Some(ue) = on.ue.map(usize::from) else { return };
         // Within one subframe, only one of the hops has any power.
         if on.ue_power_w != 0.0 {
-            for (receiver, gain) in self.couplings(relay.source(ue), rb) {
+            self.couplings(relay.source(ue), rb).for_each(|(receiver, gain)| {
                 if receiver != relay.id as usize {
-                    heard_w[receiver] += sign * on.ue_power_w * gain;
+                    heard_w[receiver] += on.ue_power_w * gain;
                 }
-            }
+            });
         }
         if on.relay_power_w != 0.0 {
             let own_pairs = relay.receiver_range();
             let destination = self.shape.receiver_index(relay.destination(ue));
-            for (receiver, gain) in self.couplings(Node::Relay(relay.id), rb) {
+            self.couplings(Node::Relay(relay.id), rb).for_each(|(receiver, gain)| {
                 if !own_pairs.contains(&receiver) && Some(receiver) != destination {
-                    heard_w[receiver] += sign * on.relay_power_w * gain;
+                    heard_w[receiver] += on.relay_power_w * gain;
                 }
-            }
+            });
         }
     }
 }

@@ -158,6 +158,26 @@ impl List<'_> {
         const NONE: &Gains = &Gains::Double(Vec::new());
         Self { gains: NONE, blocks: &[], block: 0, kept: 0, index: 0 }
     }
+
+    #[inline]
+    fn fold_over<B>(
+        self,
+        gains: &[impl Copy + Into<f64>],
+        mut state: B,
+        mut f: impl FnMut(B, (usize, f64)) -> B,
+    ) -> B {
+        let (mut block, mut kept) = (self.block, self.kept);
+        for &gain in &gains[self.index..] {
+            while kept == 0 {
+                block += 1;
+                let Some(next) = self.blocks.get(block) else { return state };
+                kept = next.kept;
+            }
+            state = f(state, (block * BLOCK + kept.trailing_zeros() as usize, gain.into()));
+            kept &= kept - 1;
+        }
+        state
+    }
 }
 
 impl Iterator for List<'_> {
@@ -173,6 +193,15 @@ impl Iterator for List<'_> {
         self.kept &= self.kept - 1;
         self.index += 1;
         Some((place, self.gains.get(self.index - 1)))
+    }
+
+    /// Asks for the precision once, and not for each gain.
+    #[inline]
+    fn fold<B, F: FnMut(B, Self::Item) -> B>(self, init: B, f: F) -> B {
+        match self.gains {
+            Gains::Double(gains) => self.fold_over(gains, init, f),
+            Gains::Single(gains) => self.fold_over(gains, init, f),
+        }
     }
 }
 

@@ -1,5 +1,7 @@
 //! The wire format: one version byte, then the value in bincode.
 
+use std::io::Write;
+
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -43,9 +45,8 @@ pub fn encode<T: Serialize>(value: &T) -> Vec<u8> {
 
 /// As [`encode`], at the end of `out`.
 #[doc(hidden)]
-pub fn append<T: Serialize>(value: &T, out: &mut Vec<u8>) {
-    out.push(VERSION);
-    bincode::serde::encode_into_std_write(value, out, bincode::config::standard())
+pub fn append<T: Serialize>(value: &T, out: &mut impl Write) {
+    bincode::serde::encode_into_std_write((VERSION, value), out, bincode::config::standard())
         .expect("writing to a vector cannot fail, and wire types know their lengths");
 }
 
@@ -58,6 +59,12 @@ pub(crate) fn size_of_number(number: u64) -> usize {
         0x1_0000..=0xffff_ffff => 5,
         _ => 9,
     }
+}
+
+/// The bytes that a list of bytes takes in a frame.
+#[inline]
+pub(crate) fn size_of_list(bytes: &[u8]) -> usize {
+    size_of_number(bytes.len() as u64) + bytes.len()
 }
 
 /// Decodes a frame of at most [`MAX_BYTES`].

@@ -37,8 +37,8 @@ pub use link::{
 #[doc(hidden)]
 pub use message::GainFeedback;
 pub use message::{
-    Backlog, CommonPart, Encoded, Endpoint, Grant, Indication, Message, Overload, Owner, Pdu,
-    PeerPart, RbReport, Report, Request, Stake, X2apScale,
+    Backlog, CommonPart, Content, Encoded, Endpoint, Grant, Indication, Message, Overload, Owner,
+    Pdu, PeerPart, RbReport, Report, Request, Stake, X2apScale,
 };
 pub use sctp::{SctpSettings, Transport};
 pub use trace::{TimeUnit, TraceFormat};

@@ -1,5 +1,6 @@
 //! What relays and eNBs say to each other.
 
+mod content;
 mod encoded;
 mod gains;
 mod indication;
@@ -9,12 +10,14 @@ mod quantise;
 mod rb;
 mod report;
 mod shared;
+mod small;
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 use twohop_input::Time;
 
+pub use self::content::Content;
 pub use self::encoded::Encoded;
 pub use self::gains::GainFeedback;
 pub use self::indication::{Indication, Overload, X2apScale};

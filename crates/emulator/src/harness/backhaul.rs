@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use twohop_input::{InputError, Time};
 use twohop_radio::Shape;
+use twohop_scenario::Selection;
 use twohop_x2::{Endpoint, LinkModel, LinkSettings};
 
-use crate::scenario::Selection;
 use crate::wire::{Input, MIN_DELAY, Plane};
 use crate::{Routing, Scenario};
 
@@ -42,9 +42,10 @@ impl Backhaul {
         let donor = |relay: u32| Endpoint::Enb(shape.relays()[relay as usize].enb);
         let reports = (0..).zip(peers).flat_map(|(me, peers)| peers.iter().map(move |&p| (me, p)));
         let between_relays = reports.clone().map(|(a, b)| (Endpoint::Relay(a), Endpoint::Relay(b)));
-        let x2: BTreeMap<_, _> = match scenario.x2.routing {
-            Routing::Direct => between_relays.clone().map(|link| (link, 0)).collect(),
-            Routing::ViaEnb => reports
+        let x2: BTreeMap<_, _> = if scenario.x2.routing == Routing::Direct {
+            between_relays.clone().map(|link| (link, 0)).collect()
+        } else {
+            reports
                 .flat_map(|(a, b)| {
                     [
                         (Endpoint::Relay(a), donor(a)),
@@ -54,7 +55,7 @@ impl Backhaul {
                 })
                 .filter(|(from, to)| from != to)
                 .map(|link| (link, 0))
-                .collect(),
+                .collect()
         };
         let enb_links: BTreeSet<_> = (0..peers.len() as u32)
             .flat_map(|id| [(Endpoint::Relay(id), donor(id)), (donor(id), Endpoint::Relay(id))])

@@ -1,12 +1,12 @@
 //! What the judge must know of signalling: who hears whom, and how long news takes.
 
 use twohop_input::Time;
+use twohop_scenario::Change;
 use twohop_x2::LinkSettings;
 
 use super::Harness;
 use super::judge::Contact;
 use crate::Routing;
-use crate::scenario::Change;
 
 impl Harness {
     /// How well the relays hear each other now.
@@ -80,10 +80,8 @@ impl Harness {
 
     /// The time that a report takes if each of its legs is the slowest link.
     fn report_delay(&self) -> Time {
-        let legs = match self.scenario.x2.routing {
-            Routing::Direct => 1,
-            Routing::ViaEnb => 1 + self.cells.len().min(2) as u64,
-        };
+        let is_direct = self.scenario.x2.routing == Routing::Direct;
+        let legs = if is_direct { 1 } else { 1 + self.cells.len().min(2) as u64 };
         Time::from_nanos(self.backhaul.longest_delay().as_nanos().saturating_mul(legs))
     }
 }

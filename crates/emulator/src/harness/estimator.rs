@@ -4,9 +4,9 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 use twohop_input::{Decibels, Time};
 use twohop_node::{CrossGains, Estimates, Measurement, PeerGains};
-use twohop_radio::{Channel, Key, Node, RelayShape, Stream};
+use twohop_radio::{Channel, Key, Node, RelayShape};
 
-use crate::{ErrorDistribution, EstimationSettings};
+use crate::EstimationSettings;
 
 /// Injects errors: true = estimate · (1 + ξ · error). Within one round of estimation, a link has
 /// the same ξ for everyone who estimates it.
@@ -105,7 +105,8 @@ impl Estimator {
         let deviation_db = self.settings.measurement_noise.db();
         let Measurement { hop1_w, enb_w, rx_w, .. } = measurement;
         for watts in hop1_w.iter_mut().chain(enb_w).chain(rx_w) {
-            *watts /= 1.0 + self.draw(&mut errors) * self.settings.error.fraction();
+            *watts /=
+                1.0 + self.settings.distribution.draw(&mut errors) * self.settings.error.fraction();
             if deviation_db > 0.0 {
                 let noise_db = deviation_db * noise.sample::<f64, _>(StandardNormal);
                 *watts *= Decibels::from_db(noise_db).linear();
@@ -119,23 +120,8 @@ impl Estimator {
         if error == 0.0 || truth == 0.0 || (own && !self.settings.own_links) {
             return truth;
         }
-        let xi = self.draw(&mut link.with(rb as u64).stream());
+        let xi = self.settings.distribution.draw(&mut link.with(rb as u64).stream());
         // A weaker own link is the harmful case; the random distributions are symmetric.
         truth / (1.0 + if own { -xi } else { xi } * error)
-    }
-
-    /// One ξ.
-    #[inline]
-    fn draw(&self, stream: &mut Stream) -> f64 {
-        match self.settings.distribution {
-            ErrorDistribution::Uniform => stream.random_range(-1.0..=1.0),
-            ErrorDistribution::Gaussian => loop {
-                let xi = 0.5 * stream.sample::<f64, _>(StandardNormal);
-                if xi.abs() <= 1.0 {
-                    break xi;
-                }
-            },
-            ErrorDistribution::Worst => 1.0,
-        }
     }
 }

@@ -1,5 +1,7 @@
 //! The interference that a relay's receivers pick up on the air.
 
+use std::sync::Arc;
+
 use twohop_node::Measurement;
 use twohop_radio::{Allocation, Channel, Interference, Node, RelayShape, Transmission};
 
@@ -9,8 +11,9 @@ pub(super) struct Meter {
     /// First the relay itself, which its eNB hears while it serves a pair. Then the peers whose
     /// reports it uses, in its order. Each has its count of moves when it was last summed.
     known: Vec<(RelayShape, Option<u64>)>,
-    /// The peers that were included then, and so left out of the sum.
-    included: Vec<usize>,
+    /// The last one, with the peers that were included then, and so left out of the sum. By the
+    /// next, its relay is usually done with it, and it can be written over.
+    measurement: Arc<Measurement>,
     /// By known relay and RB.
     terms: Vec<Term>,
     /// True gains, copied out since they are needed at every sample. For each of `terms`: from its
@@ -35,7 +38,7 @@ impl Meter {
         let (rbs, width) = (channel.shape().rbs(), 2 + relay.pairs);
         let terms = vec![Term::default(); known.len() * rbs];
         let (gains, known_w) = (vec![0.0; terms.len() * width], vec![0.0; rbs * width]);
-        Self { relay, known, included: Vec::new(), terms, gains, known_w }
+        Self { relay, known, measurement: Arc::default(), terms, gains, known_w }
     }
 
     /// Leaves out every peer but those at the `included` indices. `moves` counts the changes of each
@@ -44,12 +47,12 @@ impl Meter {
         &mut self,
         (channel, allocation, interference): (&Channel, &Allocation, &Interference),
         moves: &[u64],
-        included: Vec<usize>,
-    ) -> Measurement {
+        included: &[usize],
+    ) -> &mut Arc<Measurement> {
         let has_moved = |(it, then): &(RelayShape, _)| *then != Some(moves[it.id as usize]);
         // Taking a term back leaves rounding behind, which only pooling's own error dwarfs.
-        if self.included != included || (!channel.pools() && self.known.iter().any(has_moved)) {
-            self.included.clone_from(&included);
+        let starts_afresh = !channel.pools() && self.known.iter().any(has_moved);
+        if starts_afresh || self.measurement.peers != included {
             self.known.iter_mut().for_each(|(_, then)| *then = None);
             self.terms.iter_mut().for_each(|term| term.powers_w = [0.0; 2]);
             self.known_w.fill(0.0);
@@ -68,13 +71,13 @@ impl Meter {
             let by_rb = interference.by_rb(shape, at).zip(self.known_w.chunks_exact(width));
             by_rb.map(move |(all_w, known_w)| (all_w - known_w[column]).max(0.0))
         };
-        let mut measurement = Measurement::default();
-        measurement.hop1_w = heard((0, Node::Relay(self.relay.id))).collect();
-        measurement.enb_w = heard((1, Node::Enb(self.relay.enb))).collect();
-        measurement.rx_w.reserve(self.relay.pairs * shape.rbs());
-        (2..).zip(self.relay.pair_receivers()).for_each(|it| measurement.rx_w.extend(heard(it)));
-        measurement.peers = included;
-        measurement
+        let Measurement { hop1_w, enb_w, rx_w, peers, .. } = Arc::make_mut(&mut self.measurement);
+        [&mut *hop1_w, enb_w, rx_w].into_iter().for_each(Vec::clear);
+        hop1_w.extend(heard((0, Node::Relay(self.relay.id))));
+        enb_w.extend(heard((1, Node::Enb(self.relay.enb))));
+        (2..).zip(self.relay.pair_receivers()).for_each(|it| rx_w.extend(heard(it)));
+        included.clone_into(peers);
+        &mut self.measurement
     }
 
     /// Brings the terms of one known relay up to what it has on the air.
@@ -149,8 +152,8 @@ mod tests {
             let air = (&channel, &allocation, &channel.interference(&allocation));
             let included = if step / 100 % 2 == 0 { vec![] } else { vec![1] };
             let [followed, fresh] = [&mut meter, &mut new_meter()].map(|meter| {
-                let measured = meter.measure(air, &moves, included.clone());
-                [measured.hop1_w, measured.enb_w, measured.rx_w].concat()
+                let measured = meter.measure(air, &moves, &included);
+                [&measured.hop1_w[..], &measured.enb_w, &measured.rx_w].concat()
             });
             let errors = followed.iter().zip(fresh).map(|(a, b)| (a - b).abs());
             assert!(errors.fold(0.0, f64::max) < 1e-4 * radio.noise_w(), "at step {step}");

@@ -2,7 +2,7 @@
 //! really delivered, and judges the run. One of the two clocks drives it.
 
 mod backhaul;
-pub(crate) mod central;
+mod central;
 mod contact;
 mod estimator;
 mod horizon;
@@ -22,6 +22,7 @@ use std::collections::VecDeque;
 
 use twohop_input::{InputError, Time};
 use twohop_radio::{Key, Layout, Motion, Network};
+use twohop_scenario::{Change, Sources};
 use twohop_x2::Endpoint;
 
 use self::backhaul::{Backhaul, Orders};
@@ -32,7 +33,6 @@ use self::means::Means;
 use self::meter::Meter;
 use crate::fleet::Roster;
 use crate::results::{Profiler, Results};
-use crate::scenario::{Change, Sources};
 use crate::wire::{Input, Plane, Progress, Record, State};
 use crate::world::{Activity, World};
 use crate::{Error, Outcome, Scenario};

@@ -1,6 +1,7 @@
 //! What the harness tells nodes: their set-up, their estimates and their measurements.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 use twohop_input::Time;
@@ -155,9 +156,9 @@ impl Harness {
                 let reporting = if everything { &[] } else { &peers[relay][..] };
                 Meter::new(channel, channel.shape().relays()[relay], reporting)
             });
-            let mut measurement = meter.measure(air, &moves, unheard);
-            estimator.add_measurement_error(relay as u32, *now, &mut measurement);
-            Some((Endpoint::Relay(relay as u32), Input::Measurement(Box::new(measurement))))
+            let measurement = meter.measure(air, &moves, &unheard);
+            estimator.add_measurement_error(relay as u32, *now, Arc::make_mut(measurement));
+            Some((Endpoint::Relay(relay as u32), Input::Measurement(Arc::clone(measurement))))
         }));
     }
 }

@@ -2,10 +2,10 @@
 
 use twohop_input::Time;
 use twohop_mac::{Counts, Flow, UserPlane};
+use twohop_scenario::registry::without_folder;
 
 use super::Harness;
 use super::means::{fifth_percentile, jain_index};
-use crate::registry::source::without_folder;
 use crate::{EventOutcome, FORMAT, PacketSummary, Summary, Verdict};
 
 impl Harness {

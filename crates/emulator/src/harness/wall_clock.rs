@@ -7,6 +7,7 @@ use tokio::time::{MissedTickBehavior, interval, timeout};
 use tokio_util::sync::CancellationToken;
 use twohop_input::{InputError, Time};
 use twohop_radio::limits;
+use twohop_scenario::MAX_EVENTS;
 use twohop_x2::Endpoint;
 
 use super::Harness;
@@ -15,7 +16,6 @@ use super::snapshot::Traffic;
 use crate::fleet::{Fleet, HostEvent};
 use crate::pace::Pace;
 use crate::remote::{Console, Request};
-use crate::scenario::MAX_EVENTS;
 use crate::wire::{Command, Plane, Progress};
 use crate::{Error, Event};
 

@@ -7,9 +7,9 @@ use twohop_node::{
     Enb, Estimates, Protocol, ProtocolKind, Relay, RelayConfig, RelayStart, SlotScheduler,
     abort_run,
 };
+use twohop_scenario::registry::{PROTOCOLS, SCHEDULERS};
 use twohop_x2::{Endpoint, Pdu};
 
-use crate::registry::{PROTOCOLS, SCHEDULERS};
 use crate::wire::{EnbSetup, NodeSetup, RelaySetup, State};
 
 /// A protocol that has no name, and so runs only in this process.
@@ -152,9 +152,10 @@ impl Actor {
         }
     }
 
-    pub(super) fn state(&self) -> Option<State> {
+    /// The node's state, unless it is down or the host knows it.
+    pub(super) fn poll_state(&mut self) -> Option<State> {
         Some(match self {
-            Self::Relay { .. } => State::Relay(Box::new(self.relay()?.status().clone())),
+            Self::Relay { .. } => State::Relay(Box::new(self.relay_mut()?.poll_status()?.clone())),
             Self::Enb { enb, .. } => State::Enb(enb.as_ref()?.slots().collect()),
         })
     }

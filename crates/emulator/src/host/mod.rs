@@ -16,12 +16,9 @@ use twohop_x2::Endpoint;
 use self::actor::Actor;
 pub(crate) use self::actor::Unregistered;
 use self::outlet::Outlet;
-pub(crate) use self::task::{Inbox, Ports, run};
+pub(crate) use self::task::{Inbox, Ports, Post, run};
 use crate::arrivals::Waiting;
-use crate::wire::{Failure, Frame, Input, Plane, Progress, Setup};
-
-/// Hands a frame to the transport.
-pub(crate) type Post = Box<dyn FnMut(Endpoint, Frame) + Send>;
+use crate::wire::{Failure, Frame, Input, Mail, Plane, Posted, Progress, Setup};
 
 pub(crate) struct Host {
     actor: Actor,
@@ -33,8 +30,8 @@ pub(crate) struct Host {
 }
 
 impl Host {
-    pub(crate) fn new(setup: Setup, protocol: Option<Unregistered>, post: Post) -> Self {
-        let outlet = Outlet::new(&setup, post);
+    pub(crate) fn new(setup: Setup, protocol: Option<Unregistered>) -> Self {
+        let outlet = Outlet::new(&setup);
         let (actor, now) = (Actor::new(setup.node, protocol), setup.now);
         let mut host = Self {
             outlet,
@@ -62,7 +59,7 @@ impl Host {
             }),
             Input::Measurement(measurement) => {
                 if let Some(relay) = self.actor.relay_mut() {
-                    relay.handle_measurement(*measurement);
+                    relay.read_measurement(&measurement);
                 }
             }
             Input::Backlogs(backlogs) => {
@@ -85,13 +82,16 @@ impl Host {
         };
         if let Some(cause) = cause {
             self.actor.stop();
+            self.progress.state = None;
             self.progress.failure.get_or_insert(Failure {
                 node: self.actor.endpoint(),
                 time: now,
                 cause,
             });
         }
-        self.progress.state = self.actor.state();
+        if let Some(state) = self.actor.poll_state() {
+            self.progress.state = Some(state);
+        }
         self.progress.metrics = self.relay().map(|relay| relay.metrics().clone());
     }
 
@@ -123,7 +123,7 @@ impl Host {
     }
 
     /// Does everything that is due before `until`, all of whose frames must be in.
-    pub(crate) fn run_until(&mut self, until: Time) -> Progress {
+    pub(crate) fn run_until(&mut self, until: Time) -> (Mail, Progress) {
         while self.next_wake() < until {
             self.wake_with(self.next_wake(), None);
         }
@@ -166,15 +166,23 @@ impl Host {
 
     fn transmit(&mut self, now: Time) {
         self.progress.sent.reserve(self.outlet.links());
-        self.progress.posted.reserve(self.outlet.links());
+        self.outlet.mail.reserve(self.outlet.links());
         while let Some((to, pdu)) = self.actor.poll_pdu() {
             self.outlet.send(now, to, pdu, || self.actor.donors(to), &mut self.progress);
         }
     }
 
-    fn take_progress(&mut self) -> Progress {
+    /// What the host has to post, and what it has to tell the harness once that is done.
+    fn take_progress(&mut self) -> (Mail, Progress) {
         let (next_wake, oldest_open) = (self.next_wake(), self.outlet.oldest_open());
-        Progress { next_wake, oldest_open, ..std::mem::take(&mut self.progress) }
+        let mail = std::mem::take(&mut self.outlet.mail);
+        let notice = |(to, frame): &(Endpoint, Frame)| Posted {
+            to: *to,
+            arrival: frame.arrival,
+            in_transit: frame.in_transit(),
+        };
+        let posted = mail.iter().map(notice).collect();
+        (mail, Progress { next_wake, oldest_open, posted, ..std::mem::take(&mut self.progress) })
     }
 }
 

@@ -13,9 +13,8 @@ use twohop_x2::{Encoded, Endpoint, Link, LinkModel, Pdu, SctpSettings};
 
 use self::links::Links;
 use self::sctp::Sctp;
-use super::Post;
 use crate::Routing;
-use crate::wire::{Frame, MIN_DELAY, NodeSetup, Parcel, Plane, Posted, Progress, Record, Setup};
+use crate::wire::{Frame, MIN_DELAY, Mail, NodeSetup, Parcel, Plane, Progress, Record, Setup};
 
 pub(super) struct Outlet {
     me: Endpoint,
@@ -25,19 +24,20 @@ pub(super) struct Outlet {
     links: Links,
     cut_off: BTreeSet<Endpoint>,
     serial: u64,
-    post: Post,
+    /// What has yet to be handed to the transport.
+    pub(super) mail: Mail,
 
     /// Present if X2 runs on SCTP.
     sctp: Option<SctpSettings>,
     associations: BTreeMap<Endpoint, Sctp>,
     /// The messages that they hold, by serial number. The parcel is taken when it is posted.
-    open: BTreeMap<u64, (Record, Option<Box<Parcel>>)>,
+    open: BTreeMap<u64, (Record, Option<Parcel>)>,
     /// The run's last instant.
     last_call: Time,
 }
 
 impl Outlet {
-    pub(super) fn new(setup: &Setup, post: Post) -> Self {
+    pub(super) fn new(setup: &Setup) -> Self {
         let me = match &setup.node {
             NodeSetup::Relay(relay) => Endpoint::Relay(relay.config.id),
             NodeSetup::Enb(enb) => Endpoint::Enb(enb.config.id),
@@ -50,7 +50,7 @@ impl Outlet {
             links: Links::default(),
             cut_off: BTreeSet::new(),
             serial: 0,
-            post,
+            mail: Mail::new(),
             sctp: setup.sctp,
             associations: BTreeMap::new(),
             open: BTreeMap::new(),
@@ -97,17 +97,18 @@ impl Outlet {
             Pdu::Report(_) => Plane::X2,
             _ => Plane::Enb,
         };
-        let (next, onward) = match (self.routing == Routing::ViaEnb).then(donors).flatten() {
-            None => (to, Vec::new()),
-            Some([own, far]) if own == far => (Endpoint::Enb(own), vec![to]),
-            Some([own, far]) => (Endpoint::Enb(own), vec![to, Endpoint::Enb(far)]),
-        };
-        let parcel = Box::new(Parcel { origin: self.me, onward, payload: Encoded::new(pdu) });
+        let (mut next, mut parcel) = (to, Parcel::direct(self.me, Encoded::new(pdu)));
+        if let (Routing::ViaEnb, Endpoint::Relay(peer)) = (self.routing, to)
+            && let Some([own, far]) = donors()
+        {
+            next = Endpoint::Enb(own);
+            (parcel.destination, parcel.via) = (Some(peer), (far != own).then_some(far));
+        }
         self.launch(now, plane, next, parcel, progress);
     }
 
-    pub(super) fn forward(&mut self, now: Time, mut parcel: Box<Parcel>, progress: &mut Progress) {
-        if let Some(next) = parcel.onward.pop() {
+    pub(super) fn forward(&mut self, now: Time, mut parcel: Parcel, progress: &mut Progress) {
+        if let Some(next) = parcel.next_hop() {
             self.launch(now, Plane::X2, next, parcel, progress);
         }
     }
@@ -117,7 +118,7 @@ impl Outlet {
         now: Time,
         plane: Plane,
         to: Endpoint,
-        parcel: Box<Parcel>,
+        parcel: Parcel,
         progress: &mut Progress,
     ) {
         let bytes = parcel.payload.bytes();
@@ -130,10 +131,10 @@ impl Outlet {
         let mut arrivals = (!cut).then(|| link.send(now, bytes)).into_iter().flatten();
         let (first, duplicate) = (arrivals.next(), arrivals.next());
         let copy = duplicate.map(|_| parcel.clone());
-        let mut send = |arrival, parcel: Box<Parcel>| {
+        let mut send = |arrival, parcel: Parcel| {
             let mut record = self.new_record(now, plane, to, &parcel);
             if let Some(arrival) = arrival {
-                self.post(now, arrival, &mut record, parcel, progress);
+                self.post(now, arrival, &mut record, parcel);
             }
             progress.x2_bytes += if plane == Plane::X2 { bytes as u64 } else { 0 };
             progress.sent.push(record);
@@ -146,7 +147,7 @@ impl Outlet {
 
     /// Whether a message is to be forwarded to a relay that is cut off from this node.
     fn is_cut_onward(&self, parcel: &Parcel) -> bool {
-        parcel.onward.first().is_some_and(|destination| self.cut_off.contains(destination))
+        parcel.destination.is_some_and(|relay| self.cut_off.contains(&Endpoint::Relay(relay)))
     }
 
     /// The record of a message that has yet to arrive.
@@ -165,19 +166,10 @@ impl Outlet {
         }
     }
 
-    fn post(
-        &mut self,
-        now: Time,
-        arrival: Time,
-        record: &mut Record,
-        parcel: Box<Parcel>,
-        progress: &mut Progress,
-    ) {
+    fn post(&mut self, now: Time, arrival: Time, record: &mut Record, parcel: Parcel) {
         let arrival = *record.arrival.insert(arrival.max(now + MIN_DELAY));
         let Record { plane, from, to, serial, sent, .. } = *record;
-        let frame = Frame { plane, from, serial, sent, posted: now, arrival, parcel };
-        progress.posted.push(Posted { to, arrival, in_transit: frame.in_transit() });
-        (self.post)(to, frame);
+        self.mail.push((to, Frame { plane, from, serial, sent, posted: now, arrival, parcel }));
     }
 }
 

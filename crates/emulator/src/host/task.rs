@@ -6,10 +6,10 @@ use tokio::sync::mpsc::UnboundedReceiver;
 use tokio::time::timeout;
 use twohop_input::Time;
 
-use super::{Host, Post, Unregistered};
+use super::{Host, Unregistered};
 use crate::arrivals::Arrivals;
 use crate::pace::Pace;
-use crate::wire::{Command, Frame, Progress};
+use crate::wire::{Command, Frame, Input, Mail, Progress};
 
 /// How long to wait before looking again for a frame that the real network has yet to deliver.
 const RETRY: Duration = Duration::from_millis(1);
@@ -22,6 +22,9 @@ pub(crate) struct Ports {
     pub(crate) post: Post,
 }
 
+/// Hands frames to the transport.
+pub(crate) type Post = Box<dyn FnMut(Mail) + Send>;
+
 /// Where a host's frames come from, which differs by clock.
 pub(crate) enum Inbox {
     /// They are fetched when a step needs them, since to wake a host for each would cost more than
@@ -30,37 +33,49 @@ pub(crate) enum Inbox {
     Wall(UnboundedReceiver<Frame>),
 }
 
-/// Hands over the frames that have come in since it was last called.
-type Fetch = Box<dyn FnMut(&mut dyn FnMut(Frame)) + Send>;
+/// Fills an empty list with the frames that have come in since it was last called.
+type Fetch = Box<dyn FnMut(&mut Vec<Frame>) + Send>;
 
 /// Hosts a node until the harness stops it or goes away.
 pub(crate) async fn run(ports: Ports, protocol: Option<Unregistered>) {
     let Ports { mut commands, report, inbox, post } = ports;
     let Some(Command::Start(setup)) = commands.recv().await else { return };
     let now = setup.now;
-    let mut task = Task { host: Host::new(*setup, protocol, post), commands, report };
+    let mut task = Task { host: Host::new(*setup, protocol), commands, report, post };
     match inbox {
         Inbox::Virtual(fetch) => task.follow_steps(now, fetch).await,
         Inbox::Wall(frames) => task.follow_wall_clock(now, frames).await,
     };
 }
 
+/// A host's way to its frames on the virtual clock.
+struct Intake {
+    fetch: Fetch,
+    fetched: Vec<Frame>,
+    /// The frames that the host has, and that no step has counted yet.
+    ahead: Arrivals,
+}
+
 struct Task {
     host: Host,
     commands: UnboundedReceiver<Command>,
     report: Box<dyn FnMut(Progress) + Send>,
+    post: Post,
 }
 
 impl Task {
-    async fn follow_steps(&mut self, mut now: Time, mut fetch: Fetch) -> Option<()> {
-        // The frames that the host has, and that no step has counted yet.
-        let mut ahead = Arrivals::default();
+    async fn follow_steps(&mut self, mut now: Time, fetch: Fetch) -> Option<()> {
+        let mut intake = Intake { fetch, fetched: Vec::new(), ahead: Arrivals::default() };
         loop {
             match self.commands.recv().await? {
                 Command::Input(input) => self.host.apply(now, input),
-                Command::Step { until, frames } => {
-                    self.collect(&mut fetch, &mut ahead, until, frames).await?;
-                    (self.report)(self.host.run_until(until));
+                Command::Step { until, frames, measurement } => {
+                    if let Some(measurement) = measurement {
+                        self.host.apply(now, Input::Measurement(measurement));
+                    }
+                    self.collect(&mut intake, until, frames).await?;
+                    let done = self.host.run_until(until);
+                    self.hand_over(done);
                     now = until;
                 }
                 _ => return None,
@@ -71,21 +86,21 @@ impl Task {
     /// Gives the host the `frames` that arrive before `until`, however long they take.
     async fn collect(
         &mut self,
-        fetch: &mut Fetch,
-        ahead: &mut Arrivals,
+        Intake { fetch, fetched, ahead }: &mut Intake,
         until: Time,
         frames: usize,
     ) -> Option<()> {
         let mut count = ahead.release(until);
         while count < frames {
-            fetch(&mut |frame| {
+            fetch(fetched);
+            for frame in fetched.drain(..) {
                 if frame.arrival < until {
                     count += 1;
                 } else {
                     ahead.push(frame.arrival);
                 }
                 self.host.accept(frame);
-            });
+            }
             // The only command that can come in mid-step is to stop.
             if count < frames && timeout(RETRY, self.commands.recv()).await.is_ok() {
                 return None;
@@ -122,6 +137,12 @@ impl Task {
 
     fn wake(&mut self, now: Time) {
         self.host.wake_with(now, None);
-        (self.report)(self.host.take_progress());
+        let done = self.host.take_progress();
+        self.hand_over(done);
+    }
+
+    fn hand_over(&mut self, (mail, progress): (Mail, Progress)) {
+        (self.post)(mail);
+        (self.report)(progress);
     }
 }

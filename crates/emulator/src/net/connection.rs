@@ -89,11 +89,11 @@ pub(super) struct Passive {
 }
 
 impl Passive {
-    /// Hands over what has come in, without waiting. `scratch` is only room to read into.
+    /// Adds what has come in to `messages`, without waiting. `scratch` is only room to read into.
     pub(super) fn fetch<In: DeserializeOwned>(
         &mut self,
         scratch: &mut [u8],
-        on_message: &mut dyn FnMut(In),
+        messages: &mut Vec<In>,
     ) -> io::Result<()> {
         let ended = loop {
             match self.stream.read(scratch) {
@@ -110,7 +110,7 @@ impl Passive {
             }
         };
         while let Some(frame) = self.codec.decode(&mut self.buffer)? {
-            on_message(codec::decode_within::<In, FRAME_BYTES>(&frame).map_err(invalid)?);
+            messages.push(codec::decode_within::<In, FRAME_BYTES>(&frame).map_err(invalid)?);
         }
         ended
     }

@@ -132,7 +132,7 @@ mod tests {
         report.note = (0..bytes).map(|i| (i % 251) as u8).collect();
         let (from, payload) =
             (Endpoint::Relay(1), twohop_x2::Encoded::new(twohop_x2::Pdu::Report(report)));
-        let parcel = Box::new(Parcel { origin: from, onward: vec![Endpoint::Relay(2)], payload });
+        let parcel = Parcel { origin: from, destination: Some(2), via: None, payload };
         let (sent, arrival) = (Time::from_millis(1), Time::from_millis(6));
         Frame { plane: Plane::X2, from, serial, sent, posted: sent, arrival, parcel }
     }

@@ -69,9 +69,11 @@ impl Sockets {
                 let socket = UdpSocket::from_std(self.udp.try_clone()?)?;
                 tasks.spawn(receive_datagrams(socket, key, inbox));
                 let mut sender = Sender::new(self.udp, key);
-                let post = move |to, frame| {
-                    if let Some(&Address::Ip(address)) = directory.entries().get(&to) {
-                        sender.send(to, address, &frame);
+                let post = move |mail| {
+                    for (to, frame) in mail {
+                        if let Some(&Address::Ip(address)) = directory.entries().get(&to) {
+                            sender.send(to, address, &frame);
+                        }
                     }
                 };
                 Ok((Inbox::Wall(frames), Box::new(post)))

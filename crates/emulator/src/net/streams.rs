@@ -27,10 +27,10 @@ pub(super) fn inbox(listener: Listener, key: RunKey, tasks: &mut JoinSet<()>) ->
     let (admitted, mut newcomers) = unbounded_channel();
     tasks.spawn(serve_all(listener, move |connection| admit(connection, key, admitted.clone())));
     let (mut streams, mut scratch) = (Vec::<Passive>::new(), vec![0; READ_BYTES]);
-    Inbox::Virtual(Box::new(move |take| {
+    Inbox::Virtual(Box::new(move |frames| {
         streams.extend(std::iter::from_fn(|| newcomers.try_recv().ok()));
         // It is for the harness to notice a lost process, and to name it.
-        streams.retain_mut(|stream| stream.fetch(&mut scratch, take).is_ok());
+        streams.retain_mut(|stream| stream.fetch(&mut scratch, frames).is_ok());
     }))
 }
 
@@ -48,7 +48,7 @@ async fn admit(
 
 pub(super) fn post(key: RunKey, directory: Directory) -> Post {
     let (mut tasks, mut outlets) = (JoinSet::new(), BTreeMap::new());
-    Box::new(move |to, frame| {
+    let mut send = move |(to, frame)| {
         let outgoing = match outlets.entry(to) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) => {
@@ -60,7 +60,8 @@ pub(super) fn post(key: RunKey, directory: Directory) -> Post {
         if outgoing.write().is_err() {
             outgoing.is_behind.notify_one();
         }
-    })
+    };
+    Box::new(move |mail| mail.into_iter().for_each(&mut send))
 }
 
 #[derive(Default)]
@@ -151,7 +152,7 @@ mod tests {
             let (mut report, now) = (Report::new(Time::ZERO, Vec::new()), Time::ZERO);
             report.note = vec![1; 200_000];
             let payload = Encoded::new(Pdu::Report(report));
-            let parcel = Box::new(Parcel { origin: me, onward: Vec::new(), payload });
+            let parcel = Parcel::direct(me, payload);
             Frame {
                 plane: Plane::X2,
                 from: me,
@@ -163,13 +164,15 @@ mod tests {
             }
         };
         let [mut stranger, mut peer] = [8, 7].map(|key| post([key; 16], directory.clone()));
-        stranger(me, frame(999));
-        (0..100).for_each(|serial| peer(me, frame(serial)));
+        stranger(vec![(me, frame(999))]);
+        peer((0..100).map(|serial| (me, frame(serial))).collect());
 
         let mut serials = Vec::new();
         while serials.len() < 100 {
             tokio::time::sleep(Duration::from_millis(1)).await;
-            fetch(&mut |frame| serials.push(frame.serial));
+            let mut frames = Vec::new();
+            fetch(&mut frames);
+            serials.extend(frames.iter().map(|frame| frame.serial));
         }
         assert_eq!(serials, Vec::from_iter(0..100));
     }

@@ -20,6 +20,7 @@ use std::time::Instant;
 use serde::Serialize;
 use twohop_input::Time;
 use twohop_radio::{Layout, Shape};
+use twohop_scenario::SOURCE_KEYS;
 use twohop_x2::CaptureFormat;
 
 use self::backlog::Backlog;
@@ -34,7 +35,6 @@ pub use self::profile::RateProfile;
 pub use self::summary::{FORMAT, Summary};
 use self::tables::MessageRows;
 pub use self::verdict::{EventOutcome, PeersHeard, Verdict};
-use crate::scenario::SOURCE_KEYS;
 use crate::wire::{Plane, Record};
 use crate::world::World;
 use crate::{Clock, Error, Scenario, build_id};

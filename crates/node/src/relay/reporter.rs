@@ -1,7 +1,7 @@
 //! What a relay tells its peers, and when.
 
 use twohop_input::Time;
-use twohop_x2::{CommonPart, Indication, Owner, PeerPart, RbReport, Report, X2apScale};
+use twohop_x2::{CommonPart, Content, Indication, Owner, PeerPart, RbReport, Report, X2apScale};
 
 use super::fault;
 use crate::{
@@ -27,6 +27,8 @@ pub(super) struct Reporter {
     /// What each is told besides, and the versions of the stakes and the estimates behind that.
     for_peers: Vec<PeerPart>,
     versions: Option<[u64; 2]>,
+    /// Both parts together, by peer.
+    contents: Vec<Content>,
     /// The last report sent to each peer, if reports go out on change.
     last: Vec<Option<Report>>,
 }
@@ -46,7 +48,8 @@ impl Reporter {
             described: vec![RbReport::default(); config.rbs],
             indications: vec![Default::default(); config.rbs],
             common: None,
-            for_peers: vec![PeerPart::default(); config.peers.len()],
+            for_peers: Vec::new(),
+            contents: Vec::new(),
             versions: None,
             last: vec![None; config.peers.len()],
         }
@@ -73,14 +76,14 @@ impl Reporter {
         }
     }
 
-    /// Encodes again whatever has changed since the last update. Returns what all peers are told, or
-    /// else what the protocol has asked for that cannot be sent.
+    /// Encodes again whatever has changed since the last update. Fails with what the protocol has
+    /// asked for that cannot be sent.
     pub(super) fn prepare(
         &mut self,
         view: &View,
         protocol: &dyn Protocol,
         rbs: &[Transmission],
-    ) -> Result<CommonPart, String> {
+    ) -> Result<(), String> {
         for (rb, [derived, told]) in self.indications.iter_mut().enumerate() {
             let last = std::mem::replace(told, *derived);
             protocol.indicate(rb, told);
@@ -89,15 +92,19 @@ impl Reporter {
             }
         }
         let versions = protocol.stakes_version().map(|stakes| [stakes, view.estimates_version()]);
-        if versions.is_none() || versions != self.versions {
+        let renews_parts = versions.is_none() || versions != self.versions;
+        if renews_parts {
             self.versions = None;
-            for (peer, part) in self.for_peers.iter_mut().enumerate() {
-                *part = peer_part(view, protocol, rbs, peer)?;
-            }
+            self.for_peers = peer_parts(view, protocol, rbs)?;
             self.versions = versions;
         }
-        let told = self.indications.iter().map(|&[_, told]| told);
-        Ok(self.common.get_or_insert_with(|| CommonPart::new(&self.described, told)).clone())
+        if renews_parts || self.common.is_none() {
+            let told = self.indications.iter().map(|&[_, told]| told);
+            let common = self.common.get_or_insert_with(|| CommonPart::new(&self.described, told));
+            self.contents.clear();
+            self.contents.extend(Content::for_each_peer(common, &self.for_peers));
+        }
+        Ok(())
     }
 
     /// The prepared report for one peer, unless its note is too long.
@@ -106,10 +113,10 @@ impl Reporter {
         &self,
         view: &View,
         protocol: &dyn Protocol,
-        (common, round): (&CommonPart, u32),
+        round: u32,
         peer: usize,
     ) -> Result<Report, String> {
-        let mut report = Report::of(view.now(), common.clone(), self.for_peers[peer].clone());
+        let mut report = Report::of(view.now(), self.contents[peer].clone());
         report.round = round;
         report.slot_share = view.granted_share() as f32;
         report.note = protocol.note(peer);
@@ -167,20 +174,19 @@ impl Reporter {
     }
 }
 
-fn peer_part(
+fn peer_parts(
     view: &View,
     protocol: &dyn Protocol,
     rbs: &[Transmission],
-    peer: usize,
-) -> Result<PeerPart, String> {
-    let (to, mut fault) = (view.config().peers[peer].id, None);
-    let part = PeerPart::new(rbs.iter().enumerate().map(|(rb, on_air)| {
-        let Some(ue) = on_air.owner() else { return (0.0, None) };
+) -> Result<Vec<PeerPart>, String> {
+    let (peers, mut fault) = (&view.config().peers, None);
+    let parts = PeerPart::for_each_peer(peers.len(), rbs.len(), |peer, rb| {
+        let Some(ue) = rbs[rb].owner() else { return (0.0, None) };
         let stake = protocol.stake(peer, rb);
-        if let Some(found) = stake.and_then(|stake| fault::in_stake(stake, to, rb)) {
+        if let Some(found) = stake.and_then(|stake| fault::in_stake(stake, peers[peer].id, rb)) {
             fault.get_or_insert(found);
         }
         (view.gain_to_enb_of(peer, ue, rb), stake)
-    }));
-    fault.map_or(Ok(part), Err)
+    });
+    fault.map_or(Ok(parts), Err)
 }

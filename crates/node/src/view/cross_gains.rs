@@ -25,6 +25,7 @@ impl GainExchange {
 
 impl View {
     /// What to tell a peer of its gains into this cell: all of them, until it acknowledges them.
+    #[inline]
     pub(crate) fn gain_feedback(&self, peer: usize) -> Option<GainFeedback> {
         if self.config.cross_gains == CrossGains::Given {
             return None;
@@ -83,10 +84,8 @@ impl View {
     }
 
     fn feedback_from(&self, peer: usize) -> Option<&GainFeedback> {
-        self.peers
-            .newest(peer)?
-            .gain_feedback()
-            .filter(|_| self.config.cross_gains != CrossGains::Given)
+        let is_exchanged = self.config.cross_gains != CrossGains::Given;
+        self.peers.newest(peer).filter(|_| is_exchanged)?.gain_feedback()
     }
 
     /// How many of the lists of [`PeerGains::outgoing`] cross X2. Towards an eNB that both relays

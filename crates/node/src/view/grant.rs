@@ -32,7 +32,11 @@ impl View {
         let sent = Some(grant.sent);
         if let Some(slots) = SlotSet::of_grant(grant).filter(|_| sent > self.grant.sent) {
             self.set_slot_share(slots.share());
-            self.grant = HeldGrant { sent, arrived: now, slots };
+            (self.grant.sent, self.grant.arrived) = (sent, now);
+            // Freeing the old one would cost more than comparing it.
+            if self.grant.slots != slots {
+                self.grant.slots = slots;
+            }
         }
     }
 

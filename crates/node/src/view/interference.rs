@@ -23,7 +23,7 @@ pub(super) const FIRST_PAIR: usize = 2;
 
 impl View {
     /// Takes a measurement, unless it is misshapen.
-    pub(crate) fn set_measurement(&mut self, new: Measurement) {
+    pub(crate) fn set_measurement(&mut self, new: &Measurement) {
         let (rbs, pairs) = (self.config.rbs, self.config.pairs);
         if !(is_list(&new.hop1_w, rbs)
             && is_list(&new.enb_w, rbs)
@@ -43,13 +43,13 @@ impl View {
             peers: Vec::new(),
         });
         if held.peers != new.peers {
-            held.peers = new.peers;
+            held.peers.clone_from(&new.peers);
             self.changed.fill(true);
         }
         let lists = [
-            (&mut held.hop1_w, new.hop1_w),
-            (&mut held.enb_w, new.enb_w),
-            (&mut held.rx_w, new.rx_w),
+            (&mut held.hop1_w, &new.hop1_w),
+            (&mut held.enb_w, &new.enb_w),
+            (&mut held.rx_w, &new.rx_w),
         ];
         for (held, new) in lists {
             for (held, new) in held.chunks_exact_mut(rbs).zip(new.chunks_exact(rbs)) {

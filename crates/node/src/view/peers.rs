@@ -94,14 +94,10 @@ impl Peers {
         self.lag.unwrap_or(0.0)
     }
 
-    /// How many reports are in use.
-    pub(crate) fn heard(&self) -> usize {
-        self.peers.iter().filter_map(PeerState::trusted).count()
-    }
-
-    /// When the oldest report in use was sent.
-    pub(crate) fn oldest(&self) -> Option<Time> {
-        self.peers.iter().filter_map(PeerState::trusted).map(|report| report.sent).min()
+    /// How many reports are in use, and when the oldest of them was sent.
+    pub(crate) fn in_use(&self) -> (usize, Option<Time>) {
+        let sent = self.peers.iter().filter_map(PeerState::trusted).map(|report| report.sent);
+        (sent.clone().count(), sent.min())
     }
 
     /// The last round of each live peer; 0 for one that has yet to be heard.
@@ -122,16 +118,13 @@ impl Peers {
     ) -> f64 {
         let (state, shape) = (&self.peers[peer], config.peers[peer]);
         let is_newer = state.newest.as_ref().is_none_or(|newest| report.sent > newest.sent);
-        if !is_newer || !report.has_shape(config.rbs) {
-            return 0.0;
-        }
-        let last = state.trusted();
-        let differing = report.differing_from(last);
-        if !differing.iter().all(|&rb| report.rb(rb).fits(shape.cues + shape.pairs)) {
+        let (last, mut differing) = (state.trusted(), Vec::new());
+        let size = (config.rbs, shape.cues + shape.pairs);
+        if !is_newer || !report.read_news(last, size, &mut differing) {
             return 0.0;
         }
         let joined = last.is_none_or(|last| report.round < last.round);
-        for (rb, mut news) in differing.into_iter().map(|rb| (rb, report.rb(rb))) {
+        for (rb, mut news) in differing {
             if news.owner == Owner::Undisclosed && report.indication(rb).high_interference {
                 news.stake = Some(nominal_stake(news.interference_w));
             }

@@ -45,7 +45,7 @@ pub(super) struct Jitter {
 
 impl Jitter {
     /// An offset in seconds, with a mean of zero.
-    #[inline]
+    #[inline(always)]
     pub(super) fn draw(&self, rng: &mut impl Rng) -> f64 {
         let unit = match self.distribution {
             JitterDistribution::Uniform => 2.0 * rng.random::<f64>() - 1.0,
@@ -55,7 +55,7 @@ impl Jitter {
             // Shape 3 and minimum 2 give a mean of 3.
             JitterDistribution::Pareto => 2.0 / libm::cbrt(1.0 - rng.random::<f64>()) - 3.0,
         };
-        unit * self.scale.as_secs_f64()
+        if self.scale == Time::ZERO { 0.0 } else { unit * self.scale.as_secs_f64() }
     }
 
     /// The lowest offset that [`Jitter::draw`] can give.

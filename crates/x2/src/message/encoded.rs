@@ -4,10 +4,11 @@ use serde::{Deserialize, Serialize};
 use twohop_input::Time;
 
 use super::Pdu;
-use super::indication::PackedIndications;
-use super::packed::{PackedRbs, field};
-use super::report::{Body, Report};
-use crate::codec::{self, DecodeError, size_of_number};
+use super::content::Content;
+use super::packed::field;
+use super::report::Report;
+use super::small::SmallBytes;
+use crate::codec::{self, DecodeError, size_of_list, size_of_number};
 
 /// An encoded [`Pdu`].
 #[doc(hidden)]
@@ -21,10 +22,10 @@ enum Form {
         head: Head,
         #[serde(with = "serde_bytes")]
         note: Vec<u8>,
-        rbs: PackedRbs,
-        indications: PackedIndications,
+        content: Content,
     },
-    Frame(#[serde(with = "serde_bytes")] Vec<u8>),
+    /// A request or a grant usually fits without an allocation.
+    Frame(SmallBytes<48>),
 }
 
 /// A report's time, round and share of slots, in little-endian bytes.
@@ -53,33 +54,31 @@ impl Encoded {
     #[inline]
     pub fn new(pdu: Pdu) -> Self {
         Self(match pdu {
-            Pdu::Report(Report {
-                sent,
-                round,
-                slot_share,
-                note,
-                body: Body::Full(rbs),
-                indications,
-                gains: None,
-            }) => Form::Report { head: Head::new(sent, round, slot_share), note, rbs, indications },
-            pdu => Form::Frame(codec::encode(&pdu)),
+            Pdu::Report(Report { sent, round, slot_share, note, content })
+                if content.encoded_size.is_some() =>
+            {
+                Form::Report { head: Head::new(sent, round, slot_share), note, content }
+            }
+            pdu => {
+                let mut frame = SmallBytes::default();
+                codec::append(&pdu, &mut frame.0);
+                Form::Frame(frame)
+            }
         })
     }
 
     /// Its size, which is that of [`codec::encode`].
     #[inline]
     pub fn bytes(&self) -> usize {
-        /// The version, the kinds of message and of body, the share, and that there are no gains.
-        const FIXED: usize = 1 + 2 + 4 + 1;
+        /// The version, the kind of message, and the share.
+        const FIXED: usize = 1 + 1 + 4;
         match &self.0 {
-            Form::Report { head, note, rbs, indications } => {
+            Form::Report { head, note, content } => {
                 let (sent, round, _) = head.read();
-                let list = |bytes: &[u8]| size_of_number(bytes.len() as u64) + bytes.len();
-                let lists =
-                    list(note) + list(&rbs.common) + list(&rbs.for_peer) + list(&indications.0);
-                FIXED + size_of_number(sent.as_nanos()) + size_of_number(round.into()) + lists
+                let head = FIXED + size_of_number(sent.as_nanos()) + size_of_number(round.into());
+                head + size_of_list(note) + content.encoded_size.map_or(0, |it| it.get() as usize)
             }
-            Form::Frame(frame) => frame.len(),
+            Form::Frame(frame) => frame.0.len(),
         }
     }
 
@@ -87,19 +86,11 @@ impl Encoded {
     #[inline]
     pub fn decode(self) -> Result<Pdu, DecodeError> {
         match self.0 {
-            Form::Report { head, note, rbs, indications } => {
-                let ((sent, round, slot_share), body) = (head.read(), Body::Full(rbs));
-                Ok(Pdu::Report(Report {
-                    sent,
-                    round,
-                    slot_share,
-                    note,
-                    body,
-                    indications,
-                    gains: None,
-                }))
+            Form::Report { head, note, content } => {
+                let (sent, round, slot_share) = head.read();
+                Ok(Pdu::Report(Report { sent, round, slot_share, note, content }))
             }
-            Form::Frame(frame) => codec::decode(&frame),
+            Form::Frame(frame) => codec::decode(&frame.0),
         }
     }
 }

@@ -43,11 +43,11 @@ impl GainFeedback {
         Some((*first_sent, values))
     }
 
-    pub(super) fn in_bytes(self) -> Self {
+    pub(super) fn in_bytes(&self) -> Self {
         let set = self.gains().map(|(first_sent, gains)| {
             (first_sent, Gains::Bytes(gains.into_iter().map(DbStep::at_least).collect()))
         });
-        Self { set, ..self }
+        Self { set, acknowledged: self.acknowledged }
     }
 }
 

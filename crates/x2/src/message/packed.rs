@@ -3,6 +3,8 @@
 //! They come in two parts, so that a relay encodes once what it tells all its peers, and encodes a
 //! part again only when that changes. A recipient in turn reads only the RBs that differ.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use super::indication::{Indication, PackedIndications};
@@ -47,26 +49,45 @@ impl CommonPart {
 pub struct PeerPart(pub(super) Shared);
 
 impl PeerPart {
-    /// Encodes it.
+    /// Encodes one for each of `peers`, from what `entry(peer, rb)` gives.
     #[inline]
-    pub fn new(rbs: impl ExactSizeIterator<Item = (f64, Option<Stake>)>) -> Self {
-        let (count, mut has_stakes) = (rbs.len(), false);
-        let mut bytes = vec![0; count * (ENB_BYTES + STAKE_BYTES)];
-        let (at_enb, stakes) = bytes.split_at_mut(count * ENB_BYTES);
-        let places =
-            at_enb.as_chunks_mut().0.iter_mut().zip(stakes.as_chunks_mut::<STAKE_BYTES>().0);
-        for ((enb_w, stake), (at_enb, place)) in rbs.zip(places) {
-            *at_enb = enb_w.to_le_bytes();
-            if let Some(stake) = stake {
-                (place[0], has_stakes) = (1, true);
-                for (bytes, number) in place[1..].as_chunks_mut().0.iter_mut().zip(stake.to_array())
-                {
-                    *bytes = number.to_le_bytes();
-                }
+    pub fn for_each_peer(
+        peers: usize,
+        rbs: usize,
+        mut entry: impl FnMut(usize, usize) -> (f64, Option<Stake>),
+    ) -> Vec<Self> {
+        let width = rbs * (ENB_BYTES + STAKE_BYTES);
+        let mut buffer = Arc::from_iter(std::iter::repeat_n(0, peers * width));
+        let bytes = Arc::make_mut(&mut buffer);
+        let ranges = Vec::from_iter((0..peers).map(|peer| {
+            let start = peer * width;
+            start..start + write_part(&mut bytes[start..][..width], rbs, |rb| entry(peer, rb))
+        }));
+        ranges.into_iter().map(|range| Self(Shared::new(&buffer, range))).collect()
+    }
+}
+
+/// Returns how many of the zeroed `bytes` it has used.
+#[inline]
+fn write_part(
+    bytes: &mut [u8],
+    rbs: usize,
+    mut entry: impl FnMut(usize) -> (f64, Option<Stake>),
+) -> usize {
+    let (at_enb, stakes) = bytes.split_at_mut(rbs * ENB_BYTES);
+    let places = at_enb.as_chunks_mut().0.iter_mut().zip(stakes.as_chunks_mut::<STAKE_BYTES>().0);
+    let mut has_stakes = false;
+    for (rb, (at_enb, place)) in places.enumerate() {
+        let (enb_w, stake) = entry(rb);
+        *at_enb = enb_w.to_le_bytes();
+        if let Some(stake) = stake {
+            (place[0], has_stakes) = (1, true);
+            for (bytes, number) in place[1..].as_chunks_mut().0.iter_mut().zip(stake.to_array()) {
+                *bytes = number.to_le_bytes();
             }
         }
-        Self(bytes[..if has_stakes { bytes.len() } else { count * ENB_BYTES }].into())
     }
+    if has_stakes { bytes.len() } else { rbs * ENB_BYTES }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -78,7 +99,9 @@ pub(super) struct PackedRbs {
 impl PackedRbs {
     pub(super) fn new(rbs: &[RbReport]) -> Self {
         let common = Vec::from_iter(rbs.iter().map(|rb| pack(rb, 0))).as_flattened().into();
-        Self { common, for_peer: PeerPart::new(rbs.iter().map(|rb| (rb.enb_w, rb.stake))).0 }
+        let mut parts =
+            PeerPart::for_each_peer(1, rbs.len(), |_, rb| (rbs[rb].enb_w, rbs[rb].stake));
+        Self { common, for_peer: parts.remove(0).0 }
     }
 
     #[inline]
@@ -123,18 +146,15 @@ impl PackedRbs {
     /// The RBs that differ from those of `last`, which has as many, in more than a valid new
     /// interference.
     #[inline]
-    pub(super) fn differing_from(&self, last: &Self) -> Vec<usize> {
+    pub(super) fn differing_from(&self, last: &Self) -> impl Iterator<Item = usize> {
         let keeps_peer_part = self.for_peer.is_clone_of(&last.for_peer);
-        if keeps_peer_part && self.common.is_clone_of(&last.common) {
-            return Vec::new();
-        }
-        let repeats = |rb, new: &Record, old: &Record| {
+        let repeats = move |rb, new: &Record, old: &Record| {
             new[OWNER_KIND..] == old[OWNER_KIND..]
                 && (0.0..=f32::MAX).contains(&f32::from_le_bytes(field(new, INTERFERENCE)))
                 && (keeps_peer_part || self.for_peer(rb) == last.for_peer(rb))
         };
         let pairs = self.records().iter().zip(last.records()).enumerate();
-        pairs.filter(|&(rb, (new, old))| !repeats(rb, new, old)).map(|(rb, _)| rb).collect()
+        pairs.filter(move |&(rb, (new, old))| !repeats(rb, new, old)).map(|(rb, _)| rb)
     }
 }
 
@@ -181,7 +201,7 @@ mod tests {
     #[test]
     fn a_relays_own_report_gives_its_power_times_the_gain_to_the_enb() {
         let common = CommonPart::new(&rbs(), std::iter::empty()).records;
-        let for_peer = PeerPart::new(rbs().iter().map(|rb| (0.5, rb.stake))).0;
+        let for_peer = PeerPart::for_each_peer(2, 3, |_, rb| (0.5, rbs()[rb].stake)).remove(1).0;
         assert_eq!(
             PackedRbs { common, for_peer }.get(1),
             Some(RbReport { enb_w: 0.1, ..rbs()[1] })
@@ -193,7 +213,7 @@ mod tests {
         let differing = |change: fn(&mut RbReport)| {
             let mut new = rbs();
             change(&mut new[1]);
-            PackedRbs::new(&new).differing_from(&PackedRbs::new(&rbs()))
+            Vec::from_iter(PackedRbs::new(&new).differing_from(&PackedRbs::new(&rbs())))
         };
         assert!(differing(|rb| rb.interference_w = 9.0).is_empty());
         assert_eq!(differing(|rb| rb.interference_w = f32::NAN), [1]);

@@ -3,9 +3,10 @@
 use serde::{Deserialize, Serialize};
 use twohop_input::Time;
 
+use super::content::{Body, Content, Fields};
 use super::gains::GainFeedback;
 use super::indication::{Indication, PackedIndications, X2apScale};
-use super::packed::{CommonPart, PackedRbs, PeerPart};
+use super::packed::PackedRbs;
 use super::quantise::ByteRb;
 use super::rb::RbReport;
 
@@ -21,53 +22,47 @@ pub struct Report {
     /// Free for a protocol's own use.
     #[serde(with = "serde_bytes")]
     pub note: Vec<u8>,
-    pub(super) body: Body,
-    pub(super) indications: PackedIndications,
-    pub(super) gains: Option<Box<GainFeedback>>,
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) enum Body {
-    Full(PackedRbs),
-    Bytes(Vec<ByteRb>),
-    /// Nothing but the indications, which the scale turns back into watts.
-    X2ap {
-        rbs: u16,
-        scale: X2apScale,
-    },
+    pub(super) content: Content,
 }
 
 impl Report {
     /// A report at full precision, of round 0 and with every slot.
     pub fn new(sent: Time, rbs: Vec<RbReport>) -> Self {
-        Self::with_body(sent, PackedRbs::new(&rbs), PackedIndications::default())
+        let (body, indications) = (Body::Full(PackedRbs::new(&rbs)), PackedIndications::default());
+        Self::of(sent, Content::new(Fields { body, indications, gains: None }))
     }
 
-    /// As [`Self::new`], from parts that are encoded already.
+    /// As [`Self::new`], from what is encoded already.
     #[doc(hidden)]
     #[inline]
-    pub fn of(sent: Time, common: CommonPart, PeerPart(for_peer): PeerPart) -> Self {
-        Self::with_body(sent, PackedRbs { common: common.records, for_peer }, common.indications)
+    pub fn of(sent: Time, content: Content) -> Self {
+        Self { sent, round: 0, slot_share: 1.0, note: Vec::new(), content }
     }
 
     #[inline]
-    fn with_body(sent: Time, rbs: PackedRbs, indications: PackedIndications) -> Self {
-        let body = Body::Full(rbs);
-        Self { sent, round: 0, slot_share: 1.0, note: Vec::new(), body, indications, gains: None }
+    fn fields(&self) -> &Fields {
+        self.content.fields()
+    }
+
+    fn with_fields(self, fields: Fields) -> Self {
+        Self { content: Content::new(fields), ..self }
     }
 
     /// The same report with these X2AP indications, one for each RB.
     #[doc(hidden)]
     #[must_use]
     pub fn with_indications(self, indications: impl IntoIterator<Item = Indication>) -> Self {
-        Self { indications: indications.into_iter().collect(), ..self }
+        let indications = indications.into_iter().collect();
+        let fields = Fields { indications, ..self.fields().clone() };
+        self.with_fields(fields)
     }
 
     /// The same report with feedback on the recipient's cross gains.
     #[doc(hidden)]
     #[must_use]
     pub fn with_gain_feedback(self, feedback: GainFeedback) -> Self {
-        Self { gains: Some(Box::new(feedback)), ..self }
+        let fields = Fields { gains: Some(Box::new(feedback)), ..self.fields().clone() };
+        self.with_fields(fields)
     }
 
     /// The same report with one byte per quantity, in steps of 1 dB. Powers and gains are rounded
@@ -75,7 +70,9 @@ impl Report {
     #[must_use]
     pub fn in_bytes(self) -> Self {
         let body = Body::Bytes(self.iter().map(ByteRb::from).collect());
-        Self { body, gains: self.gains.map(|gains| Box::new(gains.in_bytes())), ..self }
+        let gains = self.gain_feedback().map(|gains| Box::new(gains.in_bytes()));
+        let indications = self.fields().indications.clone();
+        self.with_fields(Fields { body, indications, gains })
     }
 
     /// The same report with nothing but its time, its round and each RB's [`Indication`]: what a
@@ -84,12 +81,9 @@ impl Report {
     #[must_use]
     pub fn in_x2ap(self, scale: X2apScale) -> Self {
         let rbs = u16::try_from(self.rbs()).unwrap_or(u16::MAX);
-        Self {
-            round: self.round,
-            body: Body::X2ap { rbs, scale },
-            indications: self.indications_on(scale, rbs.into()).collect(),
-            ..Self::new(self.sent, Vec::new())
-        }
+        let indications = self.indications_on(scale, rbs.into()).collect();
+        let fields = Fields { body: Body::X2ap { rbs, scale }, indications, gains: None };
+        Self { round: self.round, ..Self::of(self.sent, Content::new(fields)) }
     }
 
     /// The same as [`Self::in_x2ap`].
@@ -102,7 +96,7 @@ impl Report {
     /// The number of RBs.
     #[inline]
     pub fn rbs(&self) -> usize {
-        match &self.body {
+        match &self.fields().body {
             Body::Full(rbs) => rbs.len(),
             Body::Bytes(rbs) => rbs.len(),
             Body::X2ap { rbs, .. } => usize::from(*rbs),
@@ -112,7 +106,7 @@ impl Report {
     /// What the report says of `rb`. An RB beyond the last is idle.
     #[inline]
     pub fn rb(&self, rb: usize) -> RbReport {
-        match &self.body {
+        match &self.fields().body {
             Body::Full(rbs) => rbs.get(rb),
             Body::Bytes(rbs) => rbs.get(rb).map(RbReport::from),
             &Body::X2ap { rbs, scale } => {
@@ -131,7 +125,7 @@ impl Report {
     /// What X2AP says of `rb`. A relay's reports carry this alike at every precision. Where a
     /// report has none, as one from [`Self::new`], every field is at its lowest.
     pub fn indication(&self, rb: usize) -> Indication {
-        self.indications.get(rb)
+        self.fields().indications.get(rb)
     }
 
     /// The indications of `rbs` RBs: the sender's own, or else those that its numbers imply.
@@ -141,7 +135,7 @@ impl Report {
         rbs: usize,
     ) -> impl Iterator<Item = Indication> + Clone {
         (0..rbs).map(move |rb| {
-            if self.indications.is_empty() {
+            if self.fields().indications.bytes().is_empty() {
                 scale.indicate(&self.rb(rb), rbs)
             } else {
                 self.indication(rb)
@@ -153,7 +147,7 @@ impl Report {
     #[doc(hidden)]
     #[inline]
     pub fn gain_feedback(&self) -> Option<&GainFeedback> {
-        self.gains.as_deref()
+        self.fields().gains.as_deref()
     }
 
     /// The sender's own power on `rb`.
@@ -174,25 +168,39 @@ impl Report {
     /// Whether this could come from a relay with `rbs` RBs and `ues` UEs: the right length, known
     /// owners, and no number that is negative or not finite.
     pub fn fits(&self, rbs: usize, ues: usize) -> bool {
-        self.has_shape(rbs) && self.iter().all(|rb| rb.fits(ues))
+        self.rbs() == rbs && self.has_valid_share() && self.iter().all(|rb| rb.fits(ues))
     }
 
-    /// The part of [`Self::fits`] that concerns no single RB.
-    #[doc(hidden)]
     #[inline]
-    pub fn has_shape(&self, rbs: usize) -> bool {
-        self.rbs() == rbs && (0.0..=1.0).contains(&self.slot_share)
+    fn has_valid_share(&self) -> bool {
+        (0.0..=1.0).contains(&self.slot_share)
     }
 
-    /// The RBs of which it may say something else than `last` did, the sender's own interference
-    /// aside.
+    /// Fills `news` with the RBs of which it may say something else than `last` did, the sender's
+    /// own interference aside. Returns whether it [fits](Self::fits), given that `last` does.
     #[doc(hidden)]
     #[inline]
-    pub fn differing_from(&self, last: Option<&Self>) -> Vec<usize> {
-        match (&self.body, last.filter(|last| last.rbs() == self.rbs()).map(|last| &last.body)) {
-            (Body::Full(new), Some(Body::Full(old))) => new.differing_from(old),
-            _ => (0..self.rbs()).collect(),
+    pub fn read_news(
+        &self,
+        last: Option<&Self>,
+        (rbs, ues): (usize, usize),
+        news: &mut Vec<(usize, RbReport)>,
+    ) -> bool {
+        if last.is_some_and(|last| self.content.is_clone_of(&last.content)) {
+            return self.has_valid_share();
         }
+        if self.rbs() != rbs || !self.has_valid_share() {
+            return false;
+        }
+        news.reserve(rbs);
+        let read = |rb| (rb, self.rb(rb));
+        match (&self.fields().body, last.map(|last| &last.fields().body)) {
+            (Body::Full(new), Some(Body::Full(old))) => {
+                news.extend(new.differing_from(old).map(read));
+            }
+            _ => news.extend((0..rbs).map(read)),
+        }
+        news.iter().all(|(_, rb)| rb.fits(ues))
     }
 }
 

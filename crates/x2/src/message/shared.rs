@@ -1,25 +1,34 @@
 //! Encoded bytes that several reports and frames hold at once.
 
 use std::borrow::Cow;
-use std::ops::Deref;
+use std::ops::{Deref, Range};
 use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-/// Immutable bytes. A clone shares them, and is known to be equal without a look at them.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Shared(Option<Arc<[u8]>>);
+/// A stretch of immutable bytes. A clone shares them, and is known to be equal without a look at
+/// them.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Shared {
+    buffer: Arc<[u8]>,
+    range: Range<u32>,
+}
 
 impl Shared {
+    /// This part of `buffer`.
+    pub(super) fn new(buffer: &Arc<[u8]>, range: Range<usize>) -> Self {
+        Self { buffer: Arc::clone(buffer), range: range.start as u32..range.end as u32 }
+    }
+
     #[inline]
     pub(super) fn is_clone_of(&self, other: &Self) -> bool {
-        self.0.as_ref().zip(other.0.as_ref()).is_some_and(|(a, b)| Arc::ptr_eq(a, b))
+        Arc::ptr_eq(&self.buffer, &other.buffer) && self.range == other.range
     }
 }
 
 impl From<&[u8]> for Shared {
     fn from(bytes: &[u8]) -> Self {
-        Self((!bytes.is_empty()).then(|| bytes.into()))
+        Self { buffer: bytes.into(), range: 0..bytes.len() as u32 }
     }
 }
 
@@ -28,7 +37,13 @@ impl Deref for Shared {
 
     #[inline]
     fn deref(&self) -> &[u8] {
-        self.0.as_deref().unwrap_or_default()
+        &self.buffer[self.range.start as usize..self.range.end as usize]
+    }
+}
+
+impl PartialEq for Shared {
+    fn eq(&self, other: &Self) -> bool {
+        **self == **other
     }
 }
 

@@ -3,9 +3,8 @@
 mod model;
 
 use rand::SeedableRng;
-use twohop_input::InputError;
-use twohop_node::{AllocationSettings, ProtocolKind, Status, Transmission};
-use twohop_radio::{Key, RadioSettings, Shape};
+use twohop_node::{ProtocolKind, Status, Transmission};
+use twohop_radio::{Key, RadioSettings};
 use twohop_search::{Cell, Plan, Search, Settings, Stream};
 
 use self::model::{Model, TrueCell};
@@ -22,25 +21,6 @@ const MAX_WORK: usize = 2_500_000;
 const MIN_TURNS: usize = 6;
 /// The share of a full search that even the slightest change gets.
 const MIN_EFFORT: f64 = 0.02;
-/// With more relays even those take minutes.
-const MAX_RELAYS: usize = 64;
-/// The most gains in the dense table, which then takes 512 MiB.
-const MAX_GAINS: usize = 1 << 25;
-
-/// Refuses a network that is too large for the search, if the search is chosen.
-pub(crate) fn check(settings: &AllocationSettings, shape: &Shape) -> Result<(), InputError> {
-    let relays = shape.relays().len();
-    let gains = relays.saturating_mul(shape.ues()).saturating_mul(shape.rbs());
-    if settings.protocol == ProtocolKind::Central && (relays > MAX_RELAYS || gains > MAX_GAINS) {
-        let cause = format!(
-            "`central` takes at most {MAX_RELAYS} relays and {MAX_GAINS} for relays × UEs × RBs, \
-             but this network has {relays} and {gains}"
-        );
-        let error = InputError::new(cause).key("allocation.protocol");
-        return Err(error.example("protocol = \"pricing\""));
-    }
-    Ok(())
-}
 
 pub(super) struct Central {
     rng: Stream,

@@ -1,10 +1,12 @@
 //! Runs the virtual clock over a fleet of tasks or processes.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use tokio::task::yield_now;
 use tokio::time::timeout;
 use twohop_input::Time;
+use twohop_node::Measurement;
 
 use super::{Harness, VirtualClock, Window};
 use crate::Error;
@@ -28,13 +30,13 @@ pub(crate) async fn run(harness: &mut Harness, fleet: &mut Fleet) -> Result<(), 
         yield_now().await;
     }
     let (mut clock, first) = VirtualClock::start(harness);
-    let mut courier = Courier { fleet, held: (0..hosts).map(|_| None).collect() };
+    let mut courier = Courier { fleet, held: vec![None; hosts] };
     step(&mut clock, harness, &mut courier, first).await?;
     while let Some(stop) = harness.next_stop() {
         while let Some(window) = clock.window_before(stop) {
             step(&mut clock, harness, &mut courier, window).await?;
         }
-        clock.stop_at(harness, stop, |host, input| courier.send(host, Command::Input(input)))?;
+        clock.stop_at(harness, stop, |host, input| courier.send(host, input))?;
         // A run in which nothing is due would otherwise never give way to a cancellation.
         if harness.sampled == Some(stop) {
             yield_now().await;
@@ -43,21 +45,26 @@ pub(crate) async fn run(harness: &mut Harness, fleet: &mut Fleet) -> Result<(), 
     Ok(())
 }
 
-/// Holds a measurement back until its host's next command, so that the host wakes once for both.
+/// Holds a measurement back for its host's next step.
 struct Courier<'a> {
     fleet: &'a mut Fleet,
-    held: Vec<Option<Command>>,
+    held: Vec<Option<Arc<Measurement>>>,
 }
 
 impl Courier<'_> {
-    fn send(&mut self, host: usize, command: Command) {
+    fn send(&mut self, host: usize, input: Input) {
         if let Some(earlier) = self.held[host].take() {
-            self.fleet.send(host, earlier);
+            self.fleet.send(host, Command::Input(Input::Measurement(earlier)));
         }
-        match command {
-            Command::Input(Input::Measurement(_)) => self.held[host] = Some(command),
-            _ => self.fleet.send(host, command),
+        match input {
+            Input::Measurement(measurement) => self.held[host] = Some(measurement),
+            _ => self.fleet.send(host, Command::Input(input)),
         }
+    }
+
+    fn step(&mut self, host: usize, until: Time, frames: usize) {
+        let measurement = self.held[host].take();
+        self.fleet.send(host, Command::Step { until, frames, measurement });
     }
 }
 
@@ -67,11 +74,12 @@ async fn step(
     courier: &mut Courier<'_>,
     window: Window,
 ) -> Result<(), Error> {
-    let until = window.until;
+    let (until, all_in) = (window.until, courier.fleet.expect(window.due.len()));
     for &host in &window.due {
-        courier.send(host, Command::Step { until, frames: clock.agenda.release(host, until) });
+        courier.step(host, until, clock.agenda.release(host, until));
     }
     harness.log_window()?;
+    all_in.await;
     let answers = answers(courier.fleet, &window.due, harness.now).await?;
     clock.close(harness, &window, answers)
 }

@@ -1,15 +1,11 @@
 //! A run that its caller advances from one decision to the next.
 
-use std::sync::mpsc::{Receiver, channel};
-
 use twohop_input::{InputError, Time};
 use twohop_node::{Protocol, Status, View};
 use twohop_radio::{Allocation, Channel};
-use twohop_x2::Endpoint;
 
 use super::{Harness, VirtualClock, Window};
 use crate::host::{Host, Unregistered};
-use crate::wire::Frame;
 use crate::{Error, Outcome};
 
 /// A run on the virtual clock that stops before every decision of a relay, in the caller's thread.
@@ -45,7 +41,6 @@ pub struct Stepper {
     clock: VirtualClock,
     protocol: Option<Unregistered>,
     hosts: Vec<Host>,
-    frames: Receiver<(Endpoint, Frame)>,
     /// The window to run before any other.
     first: Option<Window>,
     /// The last time at which decisions were offered, and the relays that have yet to make theirs.
@@ -56,15 +51,11 @@ pub struct Stepper {
 
 impl Stepper {
     pub(crate) fn new(harness: Harness, protocol: Option<Unregistered>) -> Self {
-        let (post, frames) = channel();
-        let host = |setup| {
-            let post = post.clone();
-            Host::new(setup, protocol.clone(), Box::new(move |to, it| drop(post.send((to, it)))))
-        };
+        let host = |setup| Host::new(setup, protocol.clone());
         let hosts = harness.setups(0..harness.roster.len()).into_iter().map(host).collect();
         let (clock, first) = VirtualClock::start(&harness);
         let (first, offered, due) = (Some(first), None, Vec::new());
-        Self { harness, clock, protocol, hosts, frames, first, offered, due, has_failed: false }
+        Self { harness, clock, protocol, hosts, first, offered, due, has_failed: false }
     }
 
     /// Moves time on until some relays are [due](Self::due), and returns `false` at the end of the
@@ -210,8 +201,8 @@ impl Stepper {
             self.clock.agenda.release(host, window.until);
             self.hosts[host].run_until(window.until)
         };
-        let answers = window.due.iter().map(step).collect();
-        for (to, frame) in self.frames.try_iter() {
+        let (mail, answers): (Vec<_>, _) = window.due.iter().map(step).unzip();
+        for (to, frame) in mail.into_iter().flatten() {
             self.hosts[self.harness.roster.index_of(to)].accept(frame);
         }
         self.clock.close(&mut self.harness, window, answers)

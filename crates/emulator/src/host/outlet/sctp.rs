@@ -28,7 +28,7 @@ impl Outlet {
         &mut self,
         now: Time,
         to: Endpoint,
-        parcel: Box<Parcel>,
+        parcel: Parcel,
         progress: &mut Progress,
     ) {
         let record = self.new_record(now, Plane::X2, to, &parcel);
@@ -104,7 +104,7 @@ impl Outlet {
             match outcome {
                 Outcome::Delivered { time, .. } => {
                     if let Some(parcel) = parcel.filter(|parcel| !self.is_cut_onward(parcel)) {
-                        self.post(now, time, &mut record, parcel, progress);
+                        self.post(now, time, &mut record, parcel);
                     }
                     self.open.insert(id, (record, None));
                 }

@@ -9,12 +9,14 @@ use super::Scenario;
 use crate::registry::{PROTOCOLS, SCHEDULERS, Source, source};
 
 /// The keys that may name a class.
-pub(crate) const SOURCE_KEYS: [&str; 2] = ["allocation.protocol", "enb.scheduler"];
+#[doc(hidden)]
+pub const SOURCE_KEYS: [&str; 2] = ["allocation.protocol", "enb.scheduler"];
 
 /// The code of a run's protocol and of its scheduler, unless they are registered ones.
-pub(crate) struct Sources {
-    pub(crate) protocol: Option<Source>,
-    pub(crate) scheduler: Option<Source>,
+#[doc(hidden)]
+pub struct Sources {
+    pub protocol: Option<Source>,
+    pub scheduler: Option<Source>,
 }
 
 impl Scenario {
@@ -58,7 +60,8 @@ impl Scenario {
         scheduler.map_or(Ok(()), |it| SCHEDULERS.check_source(&it, &self.enb.parameters))
     }
 
-    pub(crate) fn read_sources(&self) -> Result<Sources, InputError> {
+    #[doc(hidden)]
+    pub fn read_sources(&self) -> Result<Sources, InputError> {
         Ok(Sources {
             protocol: PROTOCOLS.read_source(self.allocation.protocol_name())?,
             scheduler: SCHEDULERS.read_source(self.enb.scheduler_name())?,

@@ -12,7 +12,8 @@ use super::sections::check_error;
 use super::x2::endpoint;
 use super::{Selection, X2Settings};
 
-pub(crate) const MAX_EVENTS: usize = 100_000;
+#[doc(hidden)]
+pub const MAX_EVENTS: usize = 100_000;
 
 /// What an event does.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -66,7 +67,8 @@ pub struct Event {
 
 /// An event that has been checked against a network.
 #[derive(Clone, Debug)]
-pub(crate) enum Change {
+#[doc(hidden)]
+pub enum Change {
     Link(Selection, Box<LinkSettings>),
     Partition(Selection),
     Heal(Selection),
@@ -91,12 +93,8 @@ impl Event {
         }
     }
 
-    pub(crate) fn change(
-        &self,
-        key: &str,
-        x2: &X2Settings,
-        shape: &Shape,
-    ) -> Result<Change, InputError> {
+    #[doc(hidden)]
+    pub fn change(&self, key: &str, x2: &X2Settings, shape: &Shape) -> Result<Change, InputError> {
         self.check_keys(key)?;
         let selection = || Selection::new(key, &self.from, &self.to, self.one_way, shape);
         let relay = || {

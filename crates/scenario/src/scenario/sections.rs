@@ -1,10 +1,13 @@
 //! The small tables of a scenario.
 
+use rand::RngExt;
+use rand_distr::StandardNormal;
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use toml::Table;
 use twohop_input::{BitRate, Decibels, InputError, Percent, Time};
 use twohop_node::{CrossGains, Name, Scheduler};
+use twohop_radio::Stream;
 use twohop_x2::LinkSettings;
 
 use super::check_time;
@@ -42,6 +45,24 @@ pub enum ErrorDistribution {
     Gaussian,
     /// Always at the harmful edge: 1 on cross links and interference, −1 on own links.
     Worst,
+}
+
+impl ErrorDistribution {
+    /// One ξ.
+    #[doc(hidden)]
+    #[inline]
+    pub fn draw(self, stream: &mut Stream) -> f64 {
+        match self {
+            Self::Uniform => stream.random_range(-1.0..=1.0),
+            Self::Gaussian => loop {
+                let xi = 0.5 * stream.sample::<f64, _>(StandardNormal);
+                if xi.abs() <= 1.0 {
+                    break xi;
+                }
+            },
+            Self::Worst => 1.0,
+        }
+    }
 }
 
 /// The `[estimation]` table.
@@ -191,7 +212,8 @@ impl EnbSettings {
         self.link.model("enb.link").map(drop)
     }
 
-    pub(crate) fn grant_lifetime(&self) -> Time {
+    #[doc(hidden)]
+    pub fn grant_lifetime(&self) -> Time {
         self.grant_lifetime.unwrap_or(self.period * GRANT_PERIODS)
     }
 }

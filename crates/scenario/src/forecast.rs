@@ -101,21 +101,23 @@ impl Forecast {
         self.core_s > LONG_S || self.memory_bytes.max(self.file_bytes) > LARGE_BYTES
     }
 
-    pub(crate) fn with_output(self, writes_files: bool, captures: bool) -> Self {
+    /// The same for a run that writes no files, or no capture.
+    #[must_use]
+    pub fn with_output(self, writes_files: bool, captures: bool) -> Self {
         let capture_bytes = if captures { self.capture_bytes } else { 0.0 };
         let file_bytes = if writes_files { self.file_bytes + capture_bytes } else { 0.0 };
         Self { file_bytes, ..self }
     }
 
     /// Refuses a run that needs more memory than the machine, or this container, has.
-    pub(crate) fn check_memory(&self) -> Result<(), InputError> {
+    pub fn check_memory(&self) -> Result<(), InputError> {
         refuse_above(self.memory_bytes, "memory", memory_limit).map_err(|error| {
             error.example("fewer relays, radio.couplings or x2.neighbours, or a shorter x2.latency")
         })
     }
 
     /// Refuses a run whose files would fill the disk of `folder`, which need not exist yet.
-    pub(crate) fn check_disk(&self, folder: &Path) -> Result<(), InputError> {
+    pub fn check_disk(&self, folder: &Path) -> Result<(), InputError> {
         let free = || {
             let folder = std::path::absolute(folder).ok()?;
             let free = folder.ancestors().find_map(|folder| fs4::available_space(folder).ok())?;

@@ -22,7 +22,8 @@ impl Scenario {
     }
 
     /// `None` if a formula gives the rates, so that no slot needs to be played.
-    pub(crate) fn user_plane(&self) -> Option<UserPlaneConfig> {
+    #[doc(hidden)]
+    pub fn user_plane(&self) -> Option<UserPlaneConfig> {
         (self.is_lte() || self.traffic.has_packets()).then(|| UserPlaneConfig {
             radio: self.radio.clone(),
             lte: self.lte.clone(),
@@ -34,16 +35,19 @@ impl Scenario {
         })
     }
 
-    pub(crate) fn is_lte(&self) -> bool {
+    #[doc(hidden)]
+    pub fn is_lte(&self) -> bool {
         self.radio.rate_model == RateModel::Lte
     }
 
     /// What protocols plan for, as a multiple of the required rates.
-    pub(crate) fn planning_factor(&self) -> f64 {
+    #[doc(hidden)]
+    pub fn planning_factor(&self) -> f64 {
         if self.is_lte() { 1.0 + self.lte.rate_margin.fraction() } else { 1.0 }
     }
 
-    pub(crate) fn channel_drifts(&self) -> bool {
+    #[doc(hidden)]
+    pub fn channel_drifts(&self) -> bool {
         self.radio.coherence_time.is_some() || self.mobility.moves()
     }
 

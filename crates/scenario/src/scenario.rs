@@ -1,5 +1,6 @@
 //! Everything that decides a run on the virtual clock.
 
+mod central;
 mod event;
 mod sections;
 mod sources;
@@ -18,15 +19,12 @@ use twohop_mac::{LteSettings, TrafficSettings};
 use twohop_node::{AllocationSettings, ProtocolKind, ReportSettings, Scheduler};
 use twohop_radio::{MobilitySettings, Network, NetworkSettings, RadioSettings, Shape, limits};
 
-pub use self::event::{Action, Event};
-pub(crate) use self::event::{Change, MAX_EVENTS};
+pub use self::event::{Action, Change, Event, MAX_EVENTS};
 pub use self::sections::{
     EnbSettings, ErrorDistribution, EstimationSettings, OutputSettings, QosSettings,
 };
-pub(crate) use self::sources::{SOURCE_KEYS, Sources};
-pub(crate) use self::x2::Selection;
-pub use self::x2::{LinkOverride, Routing, X2Settings};
-use crate::harness::central;
+pub use self::sources::{SOURCE_KEYS, Sources};
+pub use self::x2::{LinkOverride, Routing, Selection, X2Settings};
 use crate::registry::{PROTOCOLS, SCHEDULERS};
 
 const MAX_DURATION: Time = Time::from_secs(30 * 24 * 3600);
@@ -93,14 +91,8 @@ impl Default for Scenario {
 
 impl Scenario {
     /// Decodes and validates a scenario, and resolves its paths against the document's folder.
-    // The decoder is half of this crate's code. Inlined, it is compiled by its callers, which the
-    // release profile does not optimise.
-    #[inline]
     pub fn from_document(document: &Document) -> Result<Self, InputError> {
-        Self::complete(document.decode()?, document)
-    }
-
-    fn complete(mut scenario: Self, document: &Document) -> Result<Self, InputError> {
+        let mut scenario: Self = document.decode()?;
         let Ok(()) = scenario.visit_files(|key, path| {
             *path = document.resolve_path(key, path);
             Ok::<_, Infallible>(())
@@ -138,7 +130,8 @@ impl Scenario {
         Ok(shape)
     }
 
-    pub(crate) fn check_seed(&self) -> Result<(), InputError> {
+    #[doc(hidden)]
+    pub fn check_seed(&self) -> Result<(), InputError> {
         let cause = "must be below 2⁶³, as every TOML integer is";
         (i64::try_from(self.seed).map(drop))
             .map_err(|_| InputError::new(cause).key("seed").example("seed = 1"))
@@ -146,7 +139,8 @@ impl Scenario {
 
     /// Spells the protocol and the scheduler as they are registered, and returns all their
     /// parameters, with the defaults written out.
-    pub(crate) fn resolve_names(&mut self) -> [Table; 2] {
+    #[doc(hidden)]
+    pub fn resolve_names(&mut self) -> [Table; 2] {
         let Self { allocation, enb, .. } = self;
         let given = (allocation.protocol_name(), &allocation.parameters);
         let protocol = PROTOCOLS.resolve(given.0, given.1).unwrap_or((given.0, given.1.clone()));
@@ -158,7 +152,8 @@ impl Scenario {
     }
 
     /// Lets the protocol have the reports that are part of its method.
-    pub(crate) fn fit_reports_to_protocol(&mut self) {
+    #[doc(hidden)]
+    pub fn fit_reports_to_protocol(&mut self) {
         if let Ok(protocol) = PROTOCOLS.find(self.allocation.protocol_name()) {
             protocol.change_reports(&mut self.reports);
         }
@@ -228,7 +223,8 @@ impl Scenario {
             .filter_map(|(key, path)| Some((key, path.as_mut()?)))
     }
 
-    pub(crate) fn sample_period(&self) -> Time {
+    #[doc(hidden)]
+    pub fn sample_period(&self) -> Time {
         self.output.sample_period.unwrap_or(self.allocation.period)
     }
 }

@@ -68,7 +68,8 @@ impl X2Settings {
         }
     }
 
-    pub(crate) fn sctp_in_use(&self) -> Option<SctpSettings> {
+    #[doc(hidden)]
+    pub fn sctp_in_use(&self) -> Option<SctpSettings> {
         (self.transport == Transport::Sctp).then_some(self.sctp)
     }
 
@@ -143,14 +144,16 @@ pub struct LinkOverride {
 }
 
 impl LinkOverride {
-    pub(crate) fn selection(&self, key: &str, shape: &Shape) -> Result<Selection, InputError> {
+    #[doc(hidden)]
+    pub fn selection(&self, key: &str, shape: &Shape) -> Result<Selection, InputError> {
         Selection::new(key, &self.from, &self.to, self.one_way, shape)
     }
 }
 
 /// A set of directed links. An empty end stands for any node.
 #[derive(Clone, Debug)]
-pub(crate) struct Selection {
+#[doc(hidden)]
+pub struct Selection {
     from: BTreeSet<Endpoint>,
     to: BTreeSet<Endpoint>,
     one_way: bool,
@@ -177,7 +180,9 @@ impl Selection {
         Ok(selection)
     }
 
-    pub(crate) fn holds(&self, from: Endpoint, to: Endpoint) -> bool {
+    #[doc(hidden)]
+    #[inline]
+    pub fn holds(&self, from: Endpoint, to: Endpoint) -> bool {
         let forwards = |from, to| {
             (self.from.is_empty() || self.from.contains(from))
                 && (self.to.is_empty() || self.to.contains(to))
@@ -185,7 +190,8 @@ impl Selection {
         forwards(&from, &to) || (!self.one_way && forwards(&to, &from))
     }
 
-    pub(crate) fn names(&self, end: Endpoint) -> bool {
+    #[doc(hidden)]
+    pub fn names(&self, end: Endpoint) -> bool {
         self.from.contains(&end) || self.to.contains(&end)
     }
 }

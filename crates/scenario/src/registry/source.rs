@@ -59,7 +59,8 @@ pub(crate) fn split(name: Name) -> Option<(&'static Path, &'static str)> {
 }
 
 /// `name` without its folder, as results give it wherever the file lay.
-pub(crate) fn without_folder(name: Name) -> String {
+#[doc(hidden)]
+pub fn without_folder(name: Name) -> String {
     match split(name).and_then(|(file, class)| Some((file.file_name()?, class))) {
         Some((file, class)) => format!("{}:{class}", file.display()),
         None => name.to_string(),
