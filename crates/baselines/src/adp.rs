@@ -33,6 +33,7 @@ use crate::assignment::{Assignment, as_solved, caps_w, transmission};
 use crate::prices::{HeardPrices, Prices};
 
 /// The protocol under its name.
+#[inline]
 pub fn definition() -> ProtocolDefinition {
     let summary = "Asynchronous distributed pricing: pays its peers' linear interference prices.";
     ProtocolDefinition::new("adp", summary, |settings: Settings, start| Adp {

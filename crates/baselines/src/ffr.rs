@@ -26,6 +26,7 @@ use twohop_x2::Indication;
 use crate::assignment::{Assignment, as_solved, caps_w};
 
 /// The protocol under its name.
+#[inline]
 pub fn definition() -> ProtocolDefinition {
     let summary = "Fractional frequency reuse: picks an edge band from its peers' RNTP bits.";
     ProtocolDefinition::new("ffr", summary, |settings: Settings, start| Ffr {
@@ -136,7 +137,7 @@ fn geometry(view: &View, ue: usize) -> f64 {
 /// The indices of the `count` lowest values; of equal ones, the first.
 fn lowest(count: usize, values: Vec<f64>) -> Vec<usize> {
     let mut indices: Vec<usize> = (0..values.len()).collect();
-    indices.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
+    twohop_sort::by_key(&mut indices, |&index| values[index]);
     indices.truncate(count);
     indices
 }

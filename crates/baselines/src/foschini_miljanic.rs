@@ -27,6 +27,7 @@ use crate::HOPS;
 use crate::assignment::{Assignment, caps_w, transmission};
 
 /// The protocol under its name.
+#[inline]
 pub fn definition() -> ProtocolDefinition {
     let summary = "Power control: the least powers that carry each UE's required rate.";
     ProtocolDefinition::new("foschini-miljanic", summary, |settings: Settings, start| {

@@ -25,6 +25,7 @@ use twohop_node::{Hop, ProtocolDefinition};
 const HOPS: [Hop; 2] = [Hop::First, Hop::Second];
 
 /// Every baseline.
+#[inline]
 pub fn all() -> Vec<ProtocolDefinition> {
     vec![
         reuse::definition(),

@@ -29,6 +29,7 @@ use crate::assignment::{caps_w, transmission};
 use crate::pairwise::{Link, potentials};
 
 /// The protocol under its name.
+#[inline]
 pub fn definition() -> ProtocolDefinition {
     let summary = "Belief propagation: trades max-marginals over owners and a few power levels.";
     ProtocolDefinition::new("max-sum", summary, |settings, start| {

@@ -13,6 +13,7 @@ use twohop_node::{
 use crate::assignment::{Assignment, as_solved};
 
 /// The protocol under its name.
+#[inline]
 pub fn definition() -> ProtocolDefinition {
     let summary = "Hard frequency reuse: keeps to its colour's RBs, and sends nothing.";
     ProtocolDefinition::new("reuse", summary, |settings: Settings, start| Reuse {

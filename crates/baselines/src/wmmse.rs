@@ -31,6 +31,7 @@ use crate::prices::{HeardPrices, Prices};
 const BISECTIONS: usize = 30;
 
 /// The protocol under its name.
+#[inline]
 pub fn definition() -> ProtocolDefinition {
     let summary = "Weighted MMSE: alternates receive filters, their weights and the powers.";
     ProtocolDefinition::new("wmmse", summary, |settings: Settings, start| Wmmse {

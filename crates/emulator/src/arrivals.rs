@@ -4,6 +4,7 @@ use std::cmp::{Ordering, Reverse};
 use std::collections::binary_heap::{BinaryHeap, PeekMut};
 
 use twohop_input::Time;
+use twohop_x2::Endpoint;
 
 use crate::wire::Frame;
 
@@ -31,21 +32,42 @@ impl Arrivals {
 /// which they were handed in does not matter.
 #[derive(Default)]
 pub(crate) struct Waiting {
-    frames: BinaryHeap<Earliest>,
+    /// The last few that were handed in, earliest last. They stay in the list that brought them,
+    /// since to copy them would cost as much as all else that happens to them.
+    recent: Vec<Frame>,
+    others: BinaryHeap<Earliest>,
     in_transit: Arrivals,
 }
 
+/// The most frames that are sorted again when more come in.
+const FEW: usize = 20;
+
 impl Waiting {
-    pub(crate) fn push(&mut self, frame: Frame) {
-        if frame.in_transit() {
+    /// Takes all of `frames`, and leaves an empty list in their place.
+    pub(crate) fn append(&mut self, frames: &mut Vec<Frame>) {
+        for frame in frames.iter().filter(|frame| frame.in_transit()) {
             self.in_transit.push(frame.arrival);
         }
-        self.frames.push(Earliest(frame));
+        // They come in roughly the order of their arrival.
+        frames.reverse();
+        std::mem::swap(&mut self.recent, frames);
+        self.recent.append(frames);
+        if self.recent.len() > FEW {
+            self.others.extend(self.recent.drain(..).map(Earliest));
+        }
+        self.recent.sort_unstable_by_key(|frame| Reverse(order(frame)));
     }
 
     /// The first frame, if it has arrived by `now`.
+    #[inline]
     pub(crate) fn pop(&mut self, now: Time) -> Option<Frame> {
-        let frame = PeekMut::pop(self.frames.peek_mut().filter(|first| first.0.arrival <= now)?).0;
+        let is_first = |first: &PeekMut<Earliest>| {
+            self.recent.last().is_none_or(|recent| order(&first.0) < order(recent))
+        };
+        let frame = match self.others.peek_mut().filter(is_first) {
+            Some(first) => (first.0.arrival <= now).then(|| PeekMut::pop(first).0),
+            None => self.recent.pop_if(|frame| frame.arrival <= now),
+        }?;
         if frame.in_transit() {
             self.in_transit.0.pop();
         }
@@ -58,13 +80,16 @@ impl Waiting {
     }
 }
 
+fn order(frame: &Frame) -> (Time, Endpoint, u64) {
+    (frame.arrival, frame.from, frame.serial)
+}
+
 /// The earlier frame is the greater, since a heap gives that first.
 struct Earliest(Frame);
 
 impl Ord for Earliest {
     fn cmp(&self, other: &Self) -> Ordering {
-        let order = |Self(frame): &Self| (frame.arrival, frame.from, frame.serial);
-        order(other).cmp(&order(self))
+        order(&other.0).cmp(&order(&self.0))
     }
 }
 

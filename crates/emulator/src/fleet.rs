@@ -11,7 +11,7 @@ use tokio::time::timeout;
 use twohop_radio::Shape;
 use twohop_x2::Endpoint;
 
-use self::local::Latch;
+use self::local::Bell;
 use crate::Error;
 use crate::wire::{Command, Progress};
 
@@ -72,7 +72,7 @@ pub(crate) struct Fleet {
     hosts: Vec<Option<UnboundedSender<Command>>>,
     events: UnboundedReceiver<(usize, HostEvent)>,
     /// Present if the hosts are tasks of this process.
-    latch: Option<Arc<Latch>>,
+    bell: Option<Arc<Bell>>,
     /// The hosts, or the child processes that hold them.
     pub(crate) members: JoinSet<()>,
 }
@@ -82,7 +82,7 @@ impl Fleet {
     pub(crate) fn vacant(roster: Roster, patience: Option<Duration>) -> (Self, EventSender) {
         let (feed, events) = unbounded_channel();
         let hosts = vec![None; roster.len()];
-        (Self { roster, patience, hosts, events, latch: None, members: JoinSet::new() }, feed)
+        (Self { roster, patience, hosts, events, bell: None, members: JoinSet::new() }, feed)
     }
 
     /// Waits until every host has joined.
@@ -113,13 +113,19 @@ impl Fleet {
         }
     }
 
-    /// Returns a future that sleeps through the next `count` reports of local hosts, since to wake
-    /// for each of them would cost system calls. [`Self::next`] then gives them.
-    pub(crate) fn expect(&self, count: usize) -> impl Future<Output = ()> + use<> {
-        let latch = self.latch.clone().inspect(|latch| latch.close(count));
-        async move {
-            if let Some(latch) = latch {
-                latch.wait().await;
+    /// Announces that the hosts will make `count` reports.
+    pub(crate) fn expect(&self, count: usize) {
+        self.bell.iter().for_each(|bell| bell.expect(count));
+    }
+
+    /// [`Self::next`] while such reports are outstanding. It wakes only now and then for those of
+    /// local hosts, since to wake for each would cost system calls.
+    pub(crate) async fn next_expected(&mut self) -> (usize, HostEvent) {
+        loop {
+            match (self.try_next(), &self.bell) {
+                (Some(event), _) => return event,
+                (None, Some(bell)) => bell.wait().await,
+                (None, None) => return self.next().await,
             }
         }
     }

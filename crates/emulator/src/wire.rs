@@ -4,14 +4,11 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use twohop_input::Time;
-use twohop_node::{
-    AllocationSettings, EnbConfig, Estimates, Measurement, Metrics, Name, RelayConfig,
-    ReportSettings, SlotSet, Status,
-};
+use twohop_node::{Estimates, Measurement, Metrics, SlotSet, Status};
+use twohop_scenario::NodeSetup;
 use twohop_x2::{Backlog, Encoded, Endpoint, LinkModel, SctpSettings};
 
 use crate::net::Address;
-use crate::registry::Source;
 use crate::{Error, Routing};
 
 /// The delay of a link with no latency. It keeps a cause before its effect, and rounds away in the
@@ -60,32 +57,9 @@ pub(crate) struct Setup {
     pub(crate) sctp: Option<SctpSettings>,
     /// Whether records carry the bytes of each report, for a packet capture.
     pub(crate) capture: bool,
+    /// A relay is down until its first [`Input::Start`].
     pub(crate) node: NodeSetup,
     pub(crate) inputs: Vec<Input>,
-}
-
-#[derive(Debug, Serialize, Deserialize)]
-pub(crate) enum NodeSetup {
-    /// A relay is down until its first [`Input::Start`].
-    Relay(#[serde(with = "as_json")] Box<RelaySetup>),
-    Enb(#[serde(with = "as_json")] Box<EnbSetup>),
-}
-
-#[derive(Debug, Serialize, Deserialize)]
-pub(crate) struct RelaySetup {
-    pub(crate) config: RelayConfig,
-    pub(crate) allocation: AllocationSettings,
-    pub(crate) reports: ReportSettings,
-    pub(crate) source: Option<Source>,
-}
-
-#[derive(Debug, Serialize, Deserialize)]
-pub(crate) struct EnbSetup {
-    pub(crate) config: EnbConfig,
-    /// The scheduler's.
-    pub(crate) name: Name,
-    pub(crate) parameters: toml::Table,
-    pub(crate) source: Option<Source>,
 }
 
 /// A change in a node's surroundings.
@@ -207,29 +181,35 @@ pub(crate) type Mail = Vec<(Endpoint, Frame)>;
 /// An encoded message and its way.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Parcel {
-    pub(crate) origin: Endpoint,
-    /// The relay that it is for, unless the next hop ends there.
-    pub(crate) destination: Option<u32>,
-    /// A second eNB that lies between the next hop and that relay.
-    pub(crate) via: Option<u32>,
+    /// Present if it takes more than one hop. Boxed, since a frame is copied several times.
+    pub(crate) route: Option<Box<Route>>,
     pub(crate) payload: Encoded,
 }
 
-impl Parcel {
-    /// A parcel that its next hop delivers.
-    pub(crate) fn direct(origin: Endpoint, payload: Encoded) -> Self {
-        Self { origin, destination: None, via: None, payload }
-    }
+/// The way of a report that eNBs forward.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Route {
+    /// The sender and the recipient.
+    pub(crate) ends: [Endpoint; 2],
+    /// The hops still to go after the next one, last first.
+    pub(crate) onward: Vec<Endpoint>,
+}
 
-    /// Takes the next hop off the way that is left.
-    pub(crate) fn next_hop(&mut self) -> Option<Endpoint> {
-        self.via.take().map(Endpoint::Enb).or_else(|| self.destination.take().map(Endpoint::Relay))
+impl Parcel {
+    /// The recipient, unless the next hop ends there.
+    pub(crate) fn onward_to(&self) -> Option<Endpoint> {
+        self.route.as_ref()?.onward.first().copied()
     }
 }
 
 impl Frame {
     pub(crate) fn in_transit(&self) -> bool {
-        self.parcel.destination.is_some()
+        self.parcel.onward_to().is_some()
+    }
+
+    /// The node that wrote the message.
+    pub(crate) fn origin(&self) -> Endpoint {
+        self.parcel.route.as_ref().map_or(self.from, |route| route.ends[0])
     }
 
     pub(crate) fn record(&self, to: Endpoint) -> Record {
@@ -244,24 +224,5 @@ impl Frame {
             transmissions: 1,
             parcel: None,
         }
-    }
-}
-
-/// Settings are shaped for TOML, with flattened and omitted keys, which bincode cannot carry.
-mod as_json {
-    use serde::de::DeserializeOwned;
-    use serde::{Deserialize, Deserializer, Serialize, Serializer, de, ser};
-
-    pub(super) fn serialize<T: Serialize, S: Serializer>(
-        value: &T,
-        to: S,
-    ) -> Result<S::Ok, S::Error> {
-        serde_json::to_string(value).map_err(ser::Error::custom)?.serialize(to)
-    }
-
-    pub(super) fn deserialize<'de, T: DeserializeOwned, D: Deserializer<'de>>(
-        from: D,
-    ) -> Result<T, D::Error> {
-        serde_json::from_str(&String::deserialize(from)?).map_err(de::Error::custom)
     }
 }

@@ -50,6 +50,8 @@ pub(crate) struct RelayState {
     pub(crate) metrics: Metrics,
     pub(crate) activity: Activity,
     thresholds: ThresholdCheck,
+    /// Its count of moves when those were last checked on the present gains.
+    checked: Option<u64>,
 }
 
 /// What a relay did between the last two samples.
@@ -132,7 +134,10 @@ impl World {
 
     pub(crate) fn channel_mut(&mut self) -> &mut Channel {
         (self.interference, self.unsettled) = (None, true);
-        self.relays.iter_mut().for_each(|relay| relay.thresholds.forget_gains());
+        for relay in &mut self.relays {
+            relay.thresholds.forget_gains();
+            relay.checked = None;
+        }
         self.user_plane.iter_mut().for_each(UserPlane::forget_gains);
         &mut self.channel
     }
@@ -218,10 +223,12 @@ impl World {
                     channel.delivered(relay, allocation, interference, state.slot_share, radio);
                 state.curve_bps = rates.iter().sum();
                 if is_fluid {
-                    state.delivered_bps = rates;
+                    state.delivered_bps.copy_from_slice(&rates);
                 }
-                state.threshold_violations =
-                    state.thresholds.violations(channel, relay, allocation, threshold_w);
+                if state.checked.replace(state.moves) != Some(state.moves) {
+                    state.threshold_violations =
+                        state.thresholds.violations(channel, relay, allocation, threshold_w);
+                }
             });
         }
         (channel, allocation, interference)

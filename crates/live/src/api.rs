@@ -1,87 +1,78 @@
 //! The HTTP API.
 
-use axum::body::Bytes;
-use axum::extract::{DefaultBodyLimit, State};
-use axum::http::StatusCode;
-use axum::response::{IntoResponse, Response};
-use axum::routing::{get, post};
-use axum::{Json, Router};
+use http_body_util::{BodyExt, LengthLimitError, Limited};
+use hyper::body::Bytes;
+use hyper::{Method, StatusCode};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
-use serde_json::json;
 use toml::Table;
-use twohop_emulator::{CancellationToken, Event, Remote};
+use twohop_emulator::{CancellationToken, Remote};
 use twohop_input::{Document, InputError};
 
 use crate::history::History;
+use crate::http::{self, Refusal, Request, Response};
+use crate::page;
 
 const LARGEST_BODY: usize = 64 * 1024;
+const READING: &str = "GET,HEAD";
 
 /// What errors call a request's body.
 const PLACE: &str = "request";
 
 /// What the handlers reach.
-#[derive(Clone)]
 pub(crate) struct Run {
     pub(crate) remote: Remote,
     pub(crate) history: History,
     pub(crate) stop: CancellationToken,
 }
 
-/// A request that was turned down, answered as `{"error": cause}`.
-pub(crate) struct Refusal {
-    status: StatusCode,
-    cause: String,
+/// Answers a request for the API or for one of the page's files.
+pub(crate) async fn answer(run: &Run, request: Request) -> Result<Response, Refusal> {
+    let reads = [Method::GET, Method::HEAD].contains(request.method());
+    let posts = request.method() == Method::POST;
+    Ok(match request.uri().path() {
+        "/api/state" if reads => {
+            // Cloned first: while the channel is borrowed, the run cannot publish.
+            let snapshot = run.remote.snapshots().borrow().clone();
+            http::json(&snapshot)
+        }
+        "/api/history" if reads => http::json(&run.history.samples()),
+        "/api/state" | "/api/history" => http::only(READING),
+        "/api/events" if posts => apply_event(run, &body_of(request).await?).await?,
+        "/api/clock" if posts => set_clock(run, &body_of(request).await?)?,
+        "/api/stop" if posts => {
+            run.stop.cancel();
+            http::empty(StatusCode::NO_CONTENT)
+        }
+        "/api/events" | "/api/clock" | "/api/stop" => http::only("POST"),
+        path => match page::file(path) {
+            Some(file) if reads => file,
+            Some(_) => http::only(READING),
+            None => http::empty(StatusCode::NOT_FOUND),
+        },
+    })
 }
 
-impl Refusal {
-    pub(crate) fn new(status: StatusCode, cause: impl ToString) -> Self {
-        Self { status, cause: cause.to_string() }
+async fn body_of(request: Request) -> Result<Bytes, Refusal> {
+    match Limited::new(request.into_body(), LARGEST_BODY).collect().await {
+        Ok(body) => Ok(body.to_bytes()),
+        Err(error) if error.is::<LengthLimitError>() => {
+            let cause = format!("a request's body has at most {LARGEST_BODY} bytes");
+            Err(Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, cause))
+        }
+        Err(error) => Err(Refusal::new(StatusCode::BAD_REQUEST, error)),
     }
 }
 
-impl From<InputError> for Refusal {
-    fn from(error: InputError) -> Self {
-        Self::new(StatusCode::BAD_REQUEST, error)
-    }
-}
-
-impl IntoResponse for Refusal {
-    fn into_response(self) -> Response {
-        (self.status, Json(json!({ "error": self.cause }))).into_response()
-    }
-}
-
-pub(crate) fn routes(run: Run) -> Router {
-    Router::new()
-        .route("/state", get(state))
-        .route("/history", get(history))
-        .route("/events", post(apply_event))
-        .route("/clock", post(set_clock))
-        .route("/stop", post(stop))
-        .layer(DefaultBodyLimit::max(LARGEST_BODY))
-        .with_state(run)
-}
-
-async fn state(State(run): State<Run>) -> Response {
-    // Cloned first: while the channel is borrowed, the run cannot publish.
-    let snapshot = run.remote.snapshots().borrow().clone();
-    Json(snapshot).into_response()
-}
-
-async fn history(State(run): State<Run>) -> Response {
-    Json(run.history.samples()).into_response()
-}
-
-async fn apply_event(State(run): State<Run>, body: Bytes) -> Result<Json<Event>, Refusal> {
+async fn apply_event(run: &Run, body: &[u8]) -> Result<Response, Refusal> {
     let example = r#"{"action": "set-link", "loss": "30%"}"#;
-    let mut fields = parse(&body, example)?;
+    let mut fields = parse(body, example)?;
     if fields.insert("at".to_owned(), "0s".into()).is_some() {
         let error = InputError::new("a live action happens now, so leave this out").key("at");
         return Err(error.example(example).into());
     }
-    Ok(Json(run.remote.apply(decode(fields)?).await?))
+    Ok(http::json(&run.remote.apply(decode(fields)?).await?))
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -90,20 +81,15 @@ struct ClockChange {
     speed: Option<f64>,
 }
 
-async fn set_clock(State(run): State<Run>, body: Bytes) -> Result<StatusCode, Refusal> {
-    let ClockChange { paused, speed } = decode(parse(&body, r#"{"paused": true, "speed": 0.1}"#)?)?;
+fn set_clock(run: &Run, body: &[u8]) -> Result<Response, Refusal> {
+    let ClockChange { paused, speed } = decode(parse(body, r#"{"paused": true, "speed": 0.1}"#)?)?;
     if let Some(speed) = speed {
         run.remote.set_speed(speed)?;
     }
     if let Some(paused) = paused {
         run.remote.set_paused(paused);
     }
-    Ok(StatusCode::NO_CONTENT)
-}
-
-async fn stop(State(run): State<Run>) -> StatusCode {
-    run.stop.cancel();
-    StatusCode::NO_CONTENT
+    Ok(http::empty(StatusCode::NO_CONTENT))
 }
 
 fn parse(body: &[u8], example: &str) -> Result<Table, InputError> {

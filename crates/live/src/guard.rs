@@ -4,17 +4,14 @@
 //! those away, and checking `Host` turns away a page whose own name has been pointed here.
 
 use std::net::IpAddr;
-use std::sync::Arc;
 
-use axum::extract::{Request, State};
-use axum::http::header::{self, HeaderMap, HeaderValue};
-use axum::http::uri::Authority;
-use axum::http::{Method, StatusCode};
-use axum::middleware::Next;
-use axum::response::{IntoResponse, Response};
+use hyper::header::{self, HeaderMap, HeaderValue};
+use hyper::http::uri::Authority;
+use hyper::{Method, StatusCode};
 use subtle::ConstantTimeEq;
 
-use crate::api::Refusal;
+use crate::api::{self, Run};
+use crate::http::{Refusal, Request, Response};
 
 const POLICY: &str = "default-src 'self'; img-src data:; frame-ancestors 'none'";
 
@@ -23,15 +20,13 @@ pub(crate) struct Guard {
     token: String,
 }
 
-pub(crate) async fn check(
-    State(guard): State<Arc<Guard>>,
-    request: Request,
-    next: Next,
-) -> Response {
-    let mut response = match guard.admit(request.method(), request.headers()) {
-        Ok(()) => next.run(request).await,
-        Err(refusal) => refusal.into_response(),
+/// Answers a request if the guard admits it, and otherwise says why not.
+pub(crate) async fn answer(guard: &Guard, run: &Run, request: Request) -> Response {
+    let answer = async {
+        guard.admit(request.method(), request.headers())?;
+        api::answer(run, request).await
     };
+    let mut response = answer.await.unwrap_or_else(Response::from);
     let challenge = (response.status() == StatusCode::UNAUTHORIZED)
         .then_some((header::WWW_AUTHENTICATE, "Bearer"));
     let always = [

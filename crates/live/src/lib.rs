@@ -24,6 +24,7 @@
 mod api;
 mod guard;
 mod history;
+mod http;
 mod page;
 
 use std::fmt::Write;
@@ -32,7 +33,6 @@ use std::net::{Ipv4Addr, SocketAddr, TcpListener};
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 
-use axum::middleware;
 use twohop_emulator::{CancellationToken, Remote};
 
 use crate::api::Run;
@@ -70,11 +70,11 @@ impl Console {
 
         let history = History::default();
         runtime.spawn(history.clone().follow(remote.snapshots()));
-        let guard = Arc::new(Guard::new(address.ip(), token));
-        let app = page::routes()
-            .nest("/api", api::routes(Run { remote, history, stop }))
-            .layer(middleware::from_fn_with_state(guard, guard::check));
-        runtime.spawn(axum::serve(listener, app).into_future());
+        let shared = Arc::new((Guard::new(address.ip(), token), Run { remote, history, stop }));
+        runtime.spawn(http::serve(listener, move |request| {
+            let shared = Arc::clone(&shared);
+            async move { guard::answer(&shared.0, &shared.1, request).await }
+        }));
 
         let closing = CancellationToken::new();
         let closed = closing.clone().cancelled_owned();

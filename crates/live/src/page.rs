@@ -1,8 +1,6 @@
 //! The page's files, built into the program.
 
-use axum::Router;
-use axum::http::header::CONTENT_TYPE;
-use axum::routing::get;
+use crate::http::{self, Response};
 
 const HTML: &str = "text/html; charset=utf-8";
 const CSS: &str = "text/css; charset=utf-8";
@@ -23,8 +21,7 @@ const FILES: [(&str, &str, &str); 12] = [
     ("/traffic.js", SCRIPT, include_str!("../page/traffic.js")),
 ];
 
-pub(crate) fn routes() -> Router {
-    FILES.into_iter().fold(Router::new(), |router, (path, kind, text)| {
-        router.route(path, get(([(CONTENT_TYPE, kind)], text)))
-    })
+pub(crate) fn file(path: &str) -> Option<Response> {
+    let &(_, kind, text) = FILES.iter().find(|(known, ..)| *known == path)?;
+    Some(http::content(kind, text))
 }

@@ -31,7 +31,7 @@ mod queue;
 mod statistics;
 mod traffic;
 
-use twohop_input::{InputError, Time};
+use twohop_input::Time;
 
 #[doc(hidden)]
 pub use self::{
@@ -39,15 +39,10 @@ pub use self::{
     plane::{UserPlane, UserPlaneConfig},
     statistics::{Counts, Delays},
 };
-pub use lte::LteSettings;
-pub use traffic::{TrafficModel, TrafficOverrides, TrafficSettings};
+pub use twohop_settings::{LteSettings, TrafficModel, TrafficOverrides, TrafficSettings};
 
 /// The time that one hop has for a transport block.
 const SUBFRAME: Time = Time::from_millis(1);
 
 /// One subframe for the first hop, then one for the second.
 pub const SLOT: Time = Time::from_millis(2);
-
-fn refuse(table: &str, key: &str, cause: impl Into<String>, example: &str) -> InputError {
-    InputError::new(cause).key(format!("{table}.{key}")).example(format!("{key} = {example}"))
-}

@@ -2,10 +2,10 @@
 
 use twohop_radio::{RadioSettings, RateCurve, RateModel, Stream};
 
-use crate::SLOT;
-use crate::lte::{LteLink, LteSettings};
+use crate::lte::LteLink;
 use crate::queue::Queue;
 use crate::statistics::Counts;
+use crate::{LteSettings, SLOT};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Link {

@@ -4,7 +4,5 @@ mod adaptation;
 mod effective;
 mod harq;
 mod mcs;
-mod settings;
 
 pub(crate) use self::harq::LteLink;
-pub use self::settings::LteSettings;

@@ -9,7 +9,8 @@ use std::collections::VecDeque;
 use std::fmt;
 
 use twohop_input::Time;
-use twohop_x2::{Backlog, Endpoint, Message, Pdu, Request};
+use twohop_x2::codec::DecodeError;
+use twohop_x2::{Backlog, Encoded, Endpoint, Message, Pdu, Request};
 
 use self::reporter::Reporter;
 use crate::protocol::damp;
@@ -40,7 +41,7 @@ pub struct Relay {
     plans: Vec<(Transmission, f64)>,
     request: Request,
     reporter: Reporter,
-    outbox: VecDeque<Transmit>,
+    outbox: VecDeque<(Endpoint, Encoded)>,
 }
 
 impl Relay {
@@ -114,7 +115,6 @@ impl Relay {
 
     /// Takes a peer's report or the eNB's grant. Anything late, repeated, misshapen or from a
     /// stranger is ignored. Reported gains lower powers at once, as new estimates do.
-    #[inline]
     pub fn handle_message(&mut self, now: Time, from: Endpoint, message: Message) {
         match (from, message) {
             (Endpoint::Relay(peer), Message::Report(report)) => {
@@ -165,21 +165,36 @@ impl Relay {
         self.timer.next()
     }
 
-    /// The next message to send.
+    /// [`Self::handle_message`] for a message that has yet to be decoded.
+    #[doc(hidden)]
     #[inline]
+    pub fn handle_encoded(
+        &mut self,
+        now: Time,
+        from: Endpoint,
+        message: &Encoded,
+    ) -> Result<(), DecodeError> {
+        if !matches!(from, Endpoint::Relay(peer) if self.view.take_repeat(now, peer, message)) {
+            self.handle_message(now, from, message.decode()?.into());
+        }
+        Ok(())
+    }
+
+    /// The next message to send.
     pub fn poll_transmit(&mut self) -> Option<Transmit> {
-        // Among many relays, a buffer that all use in turn stays in the cache.
-        self.outbox.pop_front().or_else(|| std::mem::take(&mut self.outbox).pop_front())
+        self.poll_pdu().map(|(to, pdu)| Transmit { to, message: pdu.into() })
     }
 
     /// Like [`Self::poll_transmit`], but a request carries the CUEs' backlog, if that is known.
-    #[inline]
     pub fn poll_pdu(&mut self) -> Option<(Endpoint, Pdu)> {
-        let Transmit { to, message } = self.poll_transmit()?;
-        let Message::Request(request) = message else { return Some((to, message.into())) };
-        let cues = self.view.backlogs().iter().take(self.view.config().cues);
-        let backlog = cues.copied().reduce(Backlog::merged);
-        Some((to, backlog.map_or(Pdu::Request(request), |it| Pdu::BufferStatus(request, it))))
+        std::iter::from_fn(|| self.outbox.pop_front())
+            .find_map(|(to, it)| Some((to, it.decode().ok()?)))
+    }
+
+    /// All that [`Self::poll_pdu`] would give, still encoded.
+    #[doc(hidden)]
+    pub fn take_outbox(&mut self) -> VecDeque<(Endpoint, Encoded)> {
+        std::mem::take(&mut self.outbox)
     }
 
     /// What is on the air, and what the relay expects of it.
@@ -239,8 +254,10 @@ impl Relay {
         *has_new_status |= renew(&mut status.report_age, &oldest.map(|sent| view.now() - sent))
             | renew(&mut status.peers_heard, &heard)
             | renew(&mut status.slots, view.slots())
-            | renew(&mut status.slot_share, &view.granted_share())
-            | renew(&mut status.peers_to_measure, &view.peers_to_measure().collect());
+            | renew(&mut status.slot_share, &view.granted_share());
+        if !view.peers_to_measure().eq(status.peers_to_measure.iter().copied()) {
+            (status.peers_to_measure, *has_new_status) = (view.peers_to_measure().collect(), true);
+        }
     }
 
     /// Starts the next round, unless a live peer's last one is still awaited.
@@ -292,23 +309,18 @@ impl Relay {
         if has_changed {
             self.reporter.describe(&self.view, &self.status.rbs);
         }
-        if let Err(fault) = self.report(protocol) {
+        let Self { reporter, view, outbox, .. } = self;
+        let prepared = reporter.prepare(view, protocol, &self.status.rbs);
+        if let Err(fault) =
+            prepared.and_then(|()| reporter.send(view, protocol, self.round, outbox))
+        {
             self.fault.get_or_insert(fault);
         }
-        let message = Message::Request(Request { sent: now, ..self.request });
-        self.outbox.push_back(Transmit { to: Endpoint::Enb(self.view.config().enb), message });
-    }
-
-    fn report(&mut self, protocol: &dyn Protocol) -> Result<(), String> {
-        self.reporter.prepare(&self.view, protocol, &self.status.rbs)?;
-        for (index, peer) in self.view.config().peers.iter().enumerate() {
-            let report = self.reporter.write(&self.view, protocol, self.round, index)?;
-            if self.reporter.is_due(index, &report) {
-                let to = Endpoint::Relay(peer.id);
-                self.outbox.push_back(Transmit { to, message: Message::Report(report) });
-            }
-        }
-        Ok(())
+        let request = Request { sent: now, ..self.request };
+        let backlog =
+            view.backlogs().iter().take(view.config().cues).copied().reduce(Backlog::merged);
+        let pdu = backlog.map_or(Pdu::Request(request), |it| Pdu::BufferStatus(request, it));
+        outbox.push_back((Endpoint::Enb(view.config().enb), Encoded::new(&pdu)));
     }
 }
 

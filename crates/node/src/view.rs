@@ -10,7 +10,7 @@ mod peers;
 use twohop_alloc::{Hop, Problem, Protection, UncertaintySet};
 use twohop_input::Time;
 use twohop_rate::RateCurve;
-use twohop_x2::{Backlog, Owner, RbReport, Report};
+use twohop_x2::{Backlog, Encoded, Owner, RbReport, Report};
 
 use self::cross_gains::GainExchange;
 use self::grant::HeldGrant;
@@ -219,11 +219,15 @@ impl View {
 
     /// Takes a report, and returns whether it brought gains that change the power caps.
     pub(crate) fn take_report(&mut self, now: Time, from: u32, report: Report) -> bool {
-        let Ok(peer) = self.config.peers.binary_search_by_key(&from, |peer| peer.id) else {
-            return false;
-        };
+        let Some(peer) = self.peers.index_of(from) else { return false };
         self.disturbance += self.peers.take(&self.config, peer, now, report, &mut self.changed);
         self.take_gains(peer)
+    }
+
+    /// Takes a message if it is a report that holds no news, and returns whether it did.
+    #[inline]
+    pub(crate) fn take_repeat(&mut self, now: Time, from: u32, message: &Encoded) -> bool {
+        self.peers.index_of(from).is_some_and(|peer| self.peers.take_repeat(peer, now, message))
     }
 
     /// Drops the reports and the grant that are too old, and brings the interference up to date.
@@ -304,16 +308,29 @@ impl View {
     /// The gain from each of the relay's hops to the receivers that a peer has in use on `rb`.
     #[inline]
     pub fn gains_to_peer(&self, peer: usize, ue: usize, rb: usize) -> [f64; 2] {
+        self.gains_to_peer_by_ue(peer, rb)(ue)
+    }
+
+    /// [`Self::gains_to_peer`] for any UE.
+    #[inline]
+    pub(crate) fn gains_to_peer_by_ue(&self, peer: usize, rb: usize) -> impl Fn(usize) -> [f64; 2] {
         let (gains, rbs) = (&self.estimates.peers[peer], self.config.rbs);
-        let to_enb = self.gain_to_enb_of(peer, ue, rb);
-        let hop2 = match self.peer_rb(peer, rb).owner {
-            Owner::Idle => return [0.0; 2],
-            Owner::Ue(owner) => usize::from(owner)
-                .checked_sub(self.config.peers[peer].cues)
-                .map_or(to_enb, |pair| gains.relay_to_peer_rx[pair * rbs + rb]),
-            Owner::Undisclosed => largest(&gains.relay_to_peer_rx, rbs, rb).max(to_enb),
-        };
-        [gains.ue_to_peer[ue * rbs + rb], hop2]
+        let owner = self.peer_rb(peer, rb).owner;
+        // From a CUE's second hop, and from a pair's.
+        let hop2 = [0, self.config.cues].map(|ue| {
+            let to_enb = || self.gain_to_enb_of(peer, ue, rb);
+            match owner {
+                Owner::Idle => 0.0,
+                Owner::Ue(owner) => usize::from(owner)
+                    .checked_sub(self.config.peers[peer].cues)
+                    .map_or_else(to_enb, |pair| gains.relay_to_peer_rx[pair * rbs + rb]),
+                Owner::Undisclosed => largest(&gains.relay_to_peer_rx, rbs, rb).max(to_enb()),
+            }
+        });
+        move |ue| match owner {
+            Owner::Idle => [0.0; 2],
+            _ => [gains.ue_to_peer[ue * rbs + rb], hop2[usize::from(ue >= self.config.cues)]],
+        }
     }
 
     /// The gain through which the relay disturbs a peer's CUEs while it serves `ue`. Relays of one

@@ -1,13 +1,15 @@
 //! Draws a channel for a layout, pooling the couplings that are too weak to keep.
 
+mod pooled_part;
 mod tree;
 
 use rayon::prelude::*;
 use twohop_input::InputError;
 
+use self::pooled_part::PooledPart;
 use self::tree::{Disc, Tree};
 use crate::outgoing::Outgoing;
-use crate::propagation::{Law, Path, linear};
+use crate::propagation::{Law, Path, fading_on, linear, linear_in_single};
 use crate::{Channel, Layout, Node, Point, Propagation, RelayShape, Shape, limits};
 
 /// Work is split the same way on any number of threads, so that sums round the same way.
@@ -59,6 +61,8 @@ struct Drawer<'a> {
     relays: Tree,
     enbs: Tree,
     floor_db: f64,
+    /// For access links and for backhaul links, if there is a floor.
+    pooled_parts: Option<[PooledPart; 2]>,
 }
 
 /// Sums of the gains that are not kept.
@@ -92,9 +96,12 @@ impl<'a> Drawer<'a> {
             enbs: Tree::new(&Vec::from_iter(enbs)),
             discs,
             floor_db: f64::NEG_INFINITY,
+            pooled_parts: None,
         };
         if shape.relays().len() > couplings {
             drawer.floor_db = drawer.floor_that_keeps(couplings);
+            let part = |law: Law| PooledPart::new(law.shadowing_db, drawer.floor_db);
+            drawer.pooled_parts = Some(propagation.distant_laws().map(part));
         }
         drawer
     }
@@ -134,7 +141,7 @@ impl<'a> Drawer<'a> {
         };
         let [access, backhaul] = self.propagation.distant_laws();
         let mut near_relays = near(&self.relays, access, &mut far[0]);
-        near_relays.sort_unstable();
+        twohop_sort::ascending(&mut near_relays);
 
         // Line of sight to an eNB is rare, but possible at any distance.
         let in_sight = |&enb: &u32| {
@@ -143,7 +150,7 @@ impl<'a> Drawer<'a> {
         };
         let mut enbs = near(&self.enbs, backhaul, &mut far[1]);
         enbs.extend((0..self.shape.enbs() as u32).filter(in_sight).chain([relay.enb]));
-        enbs.sort_unstable();
+        twohop_sort::ascending(&mut enbs);
         enbs.dedup();
 
         let pairs = near_relays.iter().flat_map(|&relay| relays[relay as usize].receiver_range());
@@ -171,8 +178,11 @@ impl<'a> Drawer<'a> {
                     pool.near[receiver] += turn * path.mean_gain();
                     continue;
                 }
-                pool.near[receiver] += turn * path.mean_gain_below(floor_db);
-                links.push((place, floor_db, self.propagation.fading(path)));
+                if let Some(parts) = self.pooled_parts.as_ref().filter(|_| !own) {
+                    pool.near[receiver] +=
+                        turn * parts[usize::from(matches!(to, Node::Enb(_)))].of(path);
+                }
+                links.push((place, floor_db, self.propagation.fading_key(path)));
                 gains_db.extend(self.propagation.shadowed_db(path).take(rbs));
             }
             kept.resize(links.len(), 0);
@@ -183,10 +193,12 @@ impl<'a> Drawer<'a> {
                     kept[count] = link;
                     count += usize::from(gains_db[link * rbs + rb] >= *floor_db);
                 }
+                let fading = fading_on(rb);
                 let coupling = |&link: &usize| {
-                    let ((place, _, fading), mean) =
-                        (&links[link], linear(gains_db[link * rbs + rb]));
-                    (*place, mean, mean * fading(rb))
+                    let ((place, _, key), db) = (links[link], gains_db[link * rbs + rb]);
+                    let mean =
+                        if self.pooled_parts.is_some() { linear_in_single(db) } else { linear(db) };
+                    (place, mean, mean * fading(key))
                 };
                 outgoing.push(first + rb, kept[..count].iter().map(coupling));
             }

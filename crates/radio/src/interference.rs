@@ -37,12 +37,12 @@ impl Interference {
         receiver.map_or(0.0, |index| self.0[rb].total_w[index])
     }
 
-    /// [`Self::at`] on every RB.
+    /// [`Self::at`] a relay, at its eNB, and at each of its D2D receivers.
     #[doc(hidden)]
     #[inline]
-    pub fn by_rb(&self, shape: &Shape, receiver: Node) -> impl Iterator<Item = f64> + use<'_> {
-        let index = shape.receiver_index(receiver);
-        (0..self.0.len()).map(move |rb| self.at_index(index, rb))
+    pub fn in_cell(&self, shape: &Shape, relay: &RelayShape, rb: usize) -> (f64, f64, &[f64]) {
+        let (total_w, enb) = (&self.0[rb].total_w, shape.relays().len() + relay.enb as usize);
+        (total_w[relay.id as usize], total_w[enb], &total_w[relay.receiver_range()])
     }
 }
 
@@ -105,17 +105,41 @@ impl Channel {
         [old, new]: [Transmission; 2],
         heard_w: &mut [f64],
     ) {
-        let less = |base: Transmission, ue| Transmission {
-            ue,
-            ue_power_w: base.ue_power_w - old.ue_power_w,
-            relay_power_w: base.relay_power_w - old.relay_power_w,
+        let mut add_first_hop = |ue: Option<u16>, power_w: f64| {
+            // Within one subframe, only one of the hops has any power.
+            let Some(ue) = ue.filter(|_| power_w != 0.0) else { return };
+            let own_w = heard_w[relay.id as usize];
+            let couplings = self.couplings(relay.source(ue.into()), rb);
+            couplings.for_each(|(receiver, gain)| heard_w[receiver] += power_w * gain);
+            // A signal at its own destination is no interference.
+            heard_w[relay.id as usize] = own_w;
         };
         if old.ue == new.ue {
-            self.spread(relay, rb, less(new, new.ue), heard_w);
+            add_first_hop(new.ue, new.ue_power_w - old.ue_power_w);
         } else {
-            self.spread(relay, rb, less(Transmission::default(), old.ue), heard_w);
-            self.spread(relay, rb, new, heard_w);
+            add_first_hop(old.ue, -old.ue_power_w);
+            add_first_hop(new.ue, new.ue_power_w);
         }
+
+        // The change in what the relay sends to its UEs from `first` on.
+        let change_w = |first: usize| {
+            let counts = |on: &Transmission| on.ue.is_some_and(|ue| usize::from(ue) >= first);
+            let [old_w, new_w] =
+                [old, new].map(|on| if counts(&on) { on.relay_power_w } else { 0.0 });
+            new_w - old_w
+        };
+        let (all_w, to_pairs_w) = (change_w(0), change_w(relay.cues));
+        if all_w == 0.0 && to_pairs_w == 0.0 {
+            return;
+        }
+        let (pairs, enb) = (relay.receiver_range(), self.shape.relays().len() + relay.enb as usize);
+        self.couplings(Node::Relay(relay.id), rb).for_each(|(receiver, gain)| {
+            if receiver == enb {
+                heard_w[receiver] += to_pairs_w * gain;
+            } else if receiver.wrapping_sub(pairs.start) >= relay.pairs {
+                heard_w[receiver] += all_w * gain;
+            }
+        });
     }
 
     fn add_pooled(&self, sums: &mut OnRb) {
@@ -126,32 +150,15 @@ impl Channel {
             let ue_power_w: f64 = in_use.clone().map(|on| on.ue_power_w).sum();
             let relay_power_w: f64 = in_use.map(|on| on.relay_power_w).sum();
             let mean_w = [ue_power_w, relay_power_w].map(|sum_w| sum_w / relays as f64);
-            let pooled = sums.total_w.iter_mut().zip(&self.pooled).enumerate();
-            for (receiver, (total_w, gain)) in pooled {
-                *total_w = total_w.max(0.0) + gain * mean_w[usize::from(receiver >= relays)];
+            let (at_relays, at_others) = sums.total_w.split_at_mut(relays);
+            let (to_relays, to_others) = self.pooled.split_at(relays);
+            for (hop, (totals_w, gains)) in
+                [(at_relays, to_relays), (at_others, to_others)].into_iter().enumerate()
+            {
+                for (total_w, gain) in totals_w.iter_mut().zip(gains) {
+                    *total_w = total_w.max(0.0) + gain * mean_w[hop];
+                }
             }
-        }
-    }
-
-    /// Adds what one transmission puts on the receivers that it disturbs.
-    fn spread(&self, relay: &RelayShape, rb: usize, on: Transmission, heard_w: &mut [f64]) {
-        let Some(ue) = on.ue.map(usize::from) else { return };
-        // Within one subframe, only one of the hops has any power.
-        if on.ue_power_w != 0.0 {
-            self.couplings(relay.source(ue), rb).for_each(|(receiver, gain)| {
-                if receiver != relay.id as usize {
-                    heard_w[receiver] += on.ue_power_w * gain;
-                }
-            });
-        }
-        if on.relay_power_w != 0.0 {
-            let own_pairs = relay.receiver_range();
-            let destination = self.shape.receiver_index(relay.destination(ue));
-            self.couplings(Node::Relay(relay.id), rb).for_each(|(receiver, gain)| {
-                if !own_pairs.contains(&receiver) && Some(receiver) != destination {
-                    heard_w[receiver] += on.relay_power_w * gain;
-                }
-            });
         }
     }
 }

@@ -79,7 +79,10 @@ fn hexagonal_grid(count: usize, spacing: f64) -> Vec<Point> {
     let mut sites: Vec<_> = (-reach..=reach)
         .flat_map(|row| (-reach..=reach).map(move |column| (row, column)))
         .collect();
-    sites.sort_by_key(|&(row, column)| (row * row + row * column + column * column, -row, -column));
+    sites.reverse();
+    twohop_sort::by_key(&mut sites, |&(row, column)| {
+        (row * row + row * column + column * column) as u64
+    });
     sites
         .into_iter()
         .take(count)

@@ -24,7 +24,6 @@ mod draw;
 mod file;
 mod interference;
 mod layout;
-pub mod limits;
 mod motion;
 mod network;
 mod node;
@@ -32,25 +31,24 @@ mod outgoing;
 mod positions;
 mod propagation;
 mod random;
-mod settings;
 mod shape;
 mod thresholds;
 
 pub use air::{Allocation, Transmission};
 pub use channel::Channel;
-pub use file::{ChannelAxis, ChannelFormat, GainUnit};
 pub use interference::Interference;
 pub use layout::{Layout, Point};
-pub use motion::MobilitySettings;
 #[doc(hidden)]
 pub use motion::Motion;
 pub use network::Network;
 pub use node::Node;
-pub use positions::{CoordinateUnit, PositionsFormat, SiteKind};
-pub use propagation::{DirectPathLoss, PathLoss, Propagation, Shadowing};
+pub use propagation::{DirectPathLoss, Propagation};
 pub use random::{Key, Stream};
-pub use settings::{NetworkSettings, RadioSettings, RateModel};
 pub use shape::{RelayShape, Shape};
 #[doc(hidden)]
 pub use thresholds::ThresholdCheck;
 pub use twohop_rate::RateCurve;
+pub use twohop_settings::{
+    ChannelAxis, ChannelFormat, CoordinateUnit, GainUnit, MobilitySettings, NetworkSettings,
+    PathLoss, PositionsFormat, RadioSettings, RateModel, Shadowing, SiteKind, limits,
+};

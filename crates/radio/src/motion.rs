@@ -1,7 +1,6 @@
 //! UEs that move, and the channel that follows them.
 
 mod multipath;
-mod settings;
 mod walk;
 
 use std::f64::consts::TAU;
@@ -11,14 +10,13 @@ use rayon::prelude::*;
 use twohop_input::Time;
 
 use self::multipath::Multipath;
-pub use self::settings::MobilitySettings;
 use self::walk::Walk;
 use crate::channel::RELAYS_PER_TASK;
 use crate::outgoing::Outgoing;
 use crate::propagation::{linear, normal};
 use crate::{
-    Channel, Key, Layout, Network, NetworkSettings, Node, Propagation, RadioSettings, RelayShape,
-    Shadowing,
+    Channel, Key, Layout, MobilitySettings, Network, NetworkSettings, Node, Propagation,
+    RadioSettings, RelayShape, Shadowing,
 };
 
 const SPEED_OF_LIGHT: f64 = 299_792_458.0;

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use twohop_input::InputError;
 
 use crate::positions::Positions;
-use crate::{Channel, Layout, NetworkSettings, Node, Propagation, RadioSettings, Shape};
+use crate::{Channel, Layout, NetworkSettings, Propagation, RadioSettings, Shape};
 use crate::{draw, file, positions};
 
 /// A true channel, and the layout that it was drawn for.
@@ -79,7 +79,8 @@ impl Source {
         if let Some(path) = &radio.channel_file {
             let channel = file::read(path, radio, &network.donors)?;
             if let Some(placed) = &placed {
-                let nodes: BTreeSet<Node> = channel.shape.nodes().collect();
+                let mut nodes = BTreeSet::new();
+                nodes.extend(channel.shape.nodes());
                 if let Some(node) = placed.given.0.keys().find(|node| !nodes.contains(node)) {
                     tracing::warn!(
                         "{node} has a position but no gains, so it is not in the network"

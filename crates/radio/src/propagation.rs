@@ -1,13 +1,13 @@
 //! Path loss, shadowing and fading. A link's draws depend only on the seed and its two names.
 
-use std::f64::consts::{LN_10, SQRT_2};
+use std::f64::consts::{LN_10, LOG2_10, SQRT_2};
 
 use rand::RngExt;
 use rand_distr::{Exp1, StandardNormal};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{Key, Node, RadioSettings, Stream};
+use crate::{Key, Node, PathLoss, RadioSettings, Shadowing, Stream};
 
 /// The formulas are not meant for the near field.
 const MIN_DISTANCE_KM: f64 = 0.001;
@@ -17,34 +17,6 @@ const CANDIDATE_SITES: i32 = 3;
 const SITE_PLANNING_DB: f64 = 5.0;
 /// Beyond this, an access link has line of sight with a probability below 10⁻¹³.
 const LONGEST_ACCESS_SIGHT_KM: f64 = 1.0;
-
-/// The law of path loss on links with a relay at one end.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum PathLoss {
-    /// `paper` for one cell and `3gpp` for several.
-    Auto,
-    /// The paper's formulas, which are 3GPP's for line of sight, at any distance.
-    Paper,
-    /// Line of sight or not, drawn per link with the probability that TR 36.814 (case 1) gives
-    /// for its length.
-    #[serde(rename = "3gpp")]
-    ByDistance,
-    /// Never line of sight.
-    Nlos,
-}
-
-/// How shadowing varies over a link's RBs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Shadowing {
-    /// Drawn anew for each RB, as in the paper.
-    PerRb,
-    /// The same on all RBs of a link.
-    PerLink,
-}
 
 /// The law of path loss from UE to UE, for which the paper gives none.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -68,6 +40,11 @@ pub(crate) struct Path {
 }
 
 impl Path {
+    /// One for working out means, from which nothing is drawn.
+    pub(crate) fn unnamed(median_db: f64, shadowing_db: f64) -> Self {
+        Self { key: 0, median_db, shadowing_db }
+    }
+
     /// The gain averaged over shadowing and fading.
     pub(crate) fn mean_gain(&self) -> f64 {
         linear(self.median_db + self.shadowing_db.powi(2) * LN_10 / 20.0)
@@ -88,7 +65,7 @@ impl Path {
 #[derive(Clone, Copy)]
 pub(crate) struct Law {
     loss_db: [f64; 2],
-    shadowing_db: f64,
+    pub(crate) shadowing_db: f64,
     /// It holds for all links from this length on.
     from_km: f64,
 }
@@ -96,7 +73,7 @@ pub(crate) struct Law {
 impl Law {
     pub(crate) fn mean_gain(self, metres: f64) -> f64 {
         let median_db = -loss_db(self.loss_db, metres / 1e3);
-        Path { key: 0, median_db, shadowing_db: self.shadowing_db }.mean_gain()
+        Path::unnamed(median_db, self.shadowing_db).mean_gain()
     }
 
     /// The metres beyond which the median lies so many deviations of shadowing under `floor_db`.
@@ -160,8 +137,8 @@ impl Propagation {
             }
         };
         let path = Path { key, median_db: -loss, shadowing_db };
-        let fading = self.fading(path);
-        self.shadowed_db(path).enumerate().map(move |(rb, db)| linear(db) * fading(rb))
+        let key = self.fading_key(path);
+        self.shadowed_db(path).enumerate().map(move |(rb, db)| linear(db) * fading_on(rb)(key))
     }
 
     /// A link with a relay at one end. `donor` is the eNB of the transmitter's cell.
@@ -171,12 +148,12 @@ impl Propagation {
         let is_backhaul = matches!(to, Node::Enb(_));
         let planned = to == donor && self.path_loss == PathLoss::ByDistance;
         let sight = match self.path_loss {
-            PathLoss::Auto | PathLoss::Paper => true,
             PathLoss::Nlos => false,
             PathLoss::ByDistance if is_backhaul => {
                 self.has_backhaul_sight(key, km, if planned { CANDIDATE_SITES } else { 1 })
             }
             PathLoss::ByDistance => km < LONGEST_ACCESS_SIGHT_KM && self.has_access_sight(key, km),
+            _ => true,
         };
         let (loss, shadowing_db) = if is_backhaul {
             let bonus_db = if planned && !sight { SITE_PLANNING_DB } else { 0.0 };
@@ -234,11 +211,9 @@ impl Propagation {
         std::iter::repeat_with(move || shared.unwrap_or_else(&mut draw))
     }
 
-    /// The Rayleigh fading's power gain, of mean 1, by RB.
     #[inline]
-    pub(crate) fn fading(&self, path: Path) -> impl Fn(usize) -> f64 + use<> {
-        let key = self.fading_key.with(path.key);
-        move |rb| key.with(rb as u64).stream().sample(Exp1)
+    pub(crate) fn fading_key(&self, path: Path) -> Key {
+        self.fading_key.with(path.key)
     }
 
     #[inline]
@@ -256,6 +231,19 @@ impl Propagation {
 #[inline]
 pub(crate) fn linear(db: f64) -> f64 {
     (db * (LN_10 / 10.0)).exp()
+}
+
+/// [`linear`] for a gain that is held in single precision, in half the time.
+#[inline]
+pub(crate) fn linear_in_single(db: f64) -> f64 {
+    ((db * (LOG2_10 / 10.0)) as f32).exp2().into()
+}
+
+/// The Rayleigh fading's power gain on `rb`, of mean 1, by a link's [`Propagation::fading_key`].
+#[inline]
+pub(crate) fn fading_on(rb: usize) -> impl Fn(Key) -> f64 {
+    let narrow = Key::narrowing_to(rb as u64);
+    move |link| narrow(link).stream().sample(Exp1)
 }
 
 #[inline]

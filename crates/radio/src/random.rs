@@ -23,8 +23,15 @@ impl Key {
     #[must_use]
     #[inline]
     pub fn with(self, entity: u64) -> Self {
+        Self::narrowing_to(entity)(self)
+    }
+
+    /// [`Self::with`] for many keys.
+    #[inline]
+    pub(crate) fn narrowing_to(entity: u64) -> impl Fn(Self) -> Self {
         // Mixing the entity first keeps neighbouring seeds and neighbouring entities apart.
-        Self(mix(self.0.rotate_left(1) ^ mix(entity)))
+        let entity = mix(entity);
+        move |key| Self(mix(key.0.rotate_left(1) ^ entity))
     }
 
     /// A seed for a generator of the caller's choice.

@@ -93,7 +93,7 @@ pub(crate) fn figure(dir: &Path, ues: &[Ue], relays: u64) -> Result<Option<Figur
     };
     if nodes.len() > MOST_NODES {
         let ((x, y), _) = extent(&nodes);
-        nodes.sort_by(|a, b| (a.x - x).hypot(a.y - y).total_cmp(&(b.x - x).hypot(b.y - y)));
+        twohop_sort::by_key(&mut nodes, |node| (node.x - x).hypot(node.y - y));
         nodes.truncate(MOST_NODES);
         caption += " This is the middle of the network.";
     }

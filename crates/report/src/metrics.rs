@@ -34,7 +34,7 @@ pub(crate) fn figures(dir: &Path, summary: &Summary) -> Result<Vec<Figure>, Erro
         }
     }
     let figures = metrics.into_iter().zip(1..).map(|((name, mut relays), number)| {
-        relays.sort_by(|a, b| a.0.cmp(&b.0));
+        relays.sort_unstable_by(|a, b| a.0.cmp(&b.0));
         figure(number, &name, &relays, summary)
     });
     Ok(figures.collect())

@@ -111,9 +111,10 @@ impl Trace {
         if age.is_finite() {
             self.report_age.push(time, Estimate { high: sample.oldest_report, ..age.into() });
         }
+        twohop_sort::ascending(&mut sample.delivered);
         for (curve, percent) in self.percentiles.iter_mut().zip([90, 50, 10]) {
             let rank = (last * percent + 50) / 100;
-            curve.push(time, *sample.delivered.select_nth_unstable_by(rank, f64::total_cmp).1);
+            curve.push(time, sample.delivered[rank]);
         }
     }
 

@@ -11,10 +11,12 @@
 //! ```
 
 mod forecast;
+mod node_setup;
 pub mod registry;
 mod scenario;
 
 pub use forecast::Forecast;
+pub use node_setup::{EnbSetup, NodeSetup, RelaySetup};
 pub use scenario::{
     Action, EnbSettings, ErrorDistribution, EstimationSettings, Event, LinkOverride,
     OutputSettings, QosSettings, Routing, Scenario, X2Settings,

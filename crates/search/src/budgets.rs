@@ -26,9 +26,11 @@ pub(crate) fn candidates(cell: &dyn Cell, links: &[Option<Link>], rb: usize) -> 
         let link = cell.link(ue, rb);
         let left_w = (ue_budget_w - spent_w).max(ue_budget_w / sharers);
         let cap_w = [link.cap_w[0].min(left_w), link.cap_w[1].min(relay_left_w)];
-        Link { cap_w, outside_price: cell.outside_price(ue, rb), ..link }
+        Link { cap_w, ..link }
     };
-    by_ue.into_iter().enumerate().map(candidate).collect()
+    let mut candidates = Vec::from_iter(by_ue.into_iter().enumerate().map(candidate));
+    cell.set_outside_prices(rb, &mut candidates);
+    candidates
 }
 
 /// Sets the caps of the relay's links so that they add up to no more than each budget.
@@ -39,7 +41,7 @@ pub(crate) fn divide(cell: &dyn Cell, rbs: &mut [Rb]) {
             Some(Claim { most_w: cell.link(link.ue.into(), index).cap_w, link })
         })
         .collect();
-    claims.sort_by_key(|claim| claim.link.ue);
+    twohop_sort::by_key(&mut claims, |claim| claim.link.ue);
     for of_ue in claims.chunk_by_mut(|a, b| a.link.ue == b.link.ue) {
         divide_one(of_ue, 0, cell.budgets_w()[0]);
     }
@@ -62,7 +64,7 @@ fn divide_one(claims: &mut [Claim], hop: usize, budget_w: f64) {
         let wanted_w = |Claim { link, most_w }: &Claim| {
             (RESERVE * link.power_w[hop]).max(least_w).min(most_w[hop]) - link.cap_w[hop]
         };
-        claims.sort_by(|a, b| wanted_w(a).total_cmp(&wanted_w(b)));
+        twohop_sort::by_key(claims, wanted_w);
         for (served, claim) in claims.iter_mut().enumerate() {
             let granted_w = wanted_w(claim).min(left_w / (count - served) as f64);
             claim.link.cap_w[hop] += granted_w;

@@ -21,10 +21,9 @@ pub trait Cell {
     /// `ue` on `rb`, switched off, with the caps that hold on this RB alone.
     fn link(&self, ue: usize, rb: usize) -> Link;
 
-    /// What a watt on each hop of that link costs the relays outside the plan.
-    fn outside_price(&self, _ue: usize, _rb: usize) -> [f64; 2] {
-        [0.0; 2]
-    }
+    /// Tells each of the relay's `links` on `rb` what a watt on each hop costs the relays outside
+    /// the plan.
+    fn set_outside_prices(&self, _rb: usize, _links: &mut [Link]) {}
 
     /// The gains between `ue` and another relay's link on `rb`.
     fn coupling(&self, ue: usize, rb: usize, other: &Link) -> Coupling;

@@ -38,7 +38,7 @@ impl Plan {
     pub fn served(&self, counts: impl Fn(u32) -> bool) -> usize {
         let links = self.links().filter(|link| link.required > 0.0 && counts(link.relay));
         let mut links: Vec<_> = links.collect();
-        links.sort_by_key(|link| (link.relay, link.ue));
+        twohop_sort::by_key(&mut links, |link| (link.relay, link.ue));
         let ues = links.chunk_by(|a, b| (a.relay, a.ue) == (b.relay, b.ue));
         ues.filter(|ue| meets(ue.iter().map(|link| link.rate).sum(), ue[0].required)).count()
     }
@@ -111,8 +111,9 @@ impl Plan {
         let (mut power, mut has_changed) = (PowerControl::new(cell.top_sinr()), false);
         for (index, rb) in self.rbs.iter_mut().enumerate() {
             let Some(link) = rb.link_of_mut(cell.relay()) else { continue };
-            let price = cell.outside_price(link.ue.into(), index);
-            if std::mem::replace(&mut link.outside_price, price) != price {
+            let old = link.outside_price;
+            cell.set_outside_prices(index, std::slice::from_mut(link));
+            if link.outside_price != old {
                 rb.update(&mut power);
                 has_changed = true;
             }

@@ -1,5 +1,7 @@
 //! How a UE's required rate is split over RBs, and which RB carries each portion.
 
+use std::cmp::Reverse;
+
 use crate::assignment::cheapest;
 use crate::bids::Bid;
 use crate::link::meets;
@@ -21,7 +23,7 @@ pub(crate) struct Portion {
 /// Splits `required` in proportion to the fewest of `rates` that add up to it, and `spare` more.
 pub(crate) fn split(required: f64, mut rates: Vec<f64>, spare: usize) -> Option<Vec<f64>> {
     rates.retain(|&rate| rate > 0.0 && required > 0.0);
-    rates.sort_by(|a, b| b.total_cmp(a));
+    twohop_sort::by_key(&mut rates, |&rate| Reverse(rate));
     let mut sum = 0.0;
     let last = rates.iter().position(|rate| {
         sum += rate;

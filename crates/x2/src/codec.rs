@@ -1,7 +1,5 @@
 //! The wire format: one version byte, then the value in bincode.
 
-use std::io::Write;
-
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -45,8 +43,9 @@ pub fn encode<T: Serialize>(value: &T) -> Vec<u8> {
 
 /// As [`encode`], at the end of `out`.
 #[doc(hidden)]
-pub fn append<T: Serialize>(value: &T, out: &mut impl Write) {
-    bincode::serde::encode_into_std_write((VERSION, value), out, bincode::config::standard())
+pub fn append<T: Serialize>(value: &T, out: &mut Vec<u8>) {
+    out.push(VERSION);
+    bincode::serde::encode_into_std_write(value, out, bincode::config::standard())
         .expect("writing to a vector cannot fail, and wire types know their lengths");
 }
 

@@ -23,22 +23,18 @@
 
 mod capture;
 pub mod codec;
-mod link;
 mod message;
 #[doc(hidden)]
 pub mod sctp;
-mod trace;
 
 pub use capture::{Capture, CaptureFormat};
-pub use link::{
-    Arrivals, GilbertElliott, JitterDistribution, Link, LinkModel, LinkSettings, Preset, RateLimit,
-    TraceStart,
-};
 #[doc(hidden)]
 pub use message::GainFeedback;
 pub use message::{
-    Backlog, CommonPart, Content, Encoded, Endpoint, Grant, Indication, Message, Overload, Owner,
+    Backlog, CommonPart, Contents, Encoded, Endpoint, Grant, Indication, Message, Overload, Owner,
     Pdu, PeerPart, RbReport, Report, Request, Stake, X2apScale,
 };
-pub use sctp::{SctpSettings, Transport};
-pub use trace::{TimeUnit, TraceFormat};
+pub use twohop_link::{
+    Arrivals, GilbertElliott, JitterDistribution, Link, LinkModel, LinkSettings, Preset, RateLimit,
+    SctpSettings, TimeUnit, TraceFormat, TraceStart, Transport,
+};

@@ -10,14 +10,13 @@ mod quantise;
 mod rb;
 mod report;
 mod shared;
-mod small;
 
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 use twohop_input::Time;
 
-pub use self::content::Content;
+pub use self::content::Contents;
 pub use self::encoded::Encoded;
 pub use self::gains::GainFeedback;
 pub use self::indication::{Indication, Overload, X2apScale};

@@ -11,16 +11,18 @@ use crate::Clock;
 use crate::host::{self, Inbox, Ports, Post, Unregistered};
 use crate::wire::{Frame, Progress};
 
+const REPORTS_PER_RING: usize = 100;
+
 impl Fleet {
     /// Spawns every host as a task of this process.
     pub(crate) fn local(roster: Roster, clock: Clock, protocol: Option<&Unregistered>) -> Self {
         let (mut fleet, feed) = Self::vacant(roster, None);
-        let latch = Arc::clone(fleet.latch.insert(Arc::default()));
+        let bell = Arc::clone(fleet.bell.insert(Arc::default()));
         let transports = if clock == Clock::Wall { channels(roster) } else { mailboxes(roster) };
         for (node_index, (inbox, post)) in transports.into_iter().enumerate() {
             let (sender, commands) = unbounded_channel();
             fleet.hosts[node_index] = Some(sender);
-            let reporter = Reporter { node_index, feed: feed.clone(), latch: Arc::clone(&latch) };
+            let reporter = Reporter { node_index, feed: feed.clone(), bell: Arc::clone(&bell) };
             let report = Box::new(move |progress| reporter.report(progress));
             let ports = Ports { commands, report, inbox, post };
             fleet.members.spawn(host::run(ports, protocol.cloned()));
@@ -70,20 +72,21 @@ impl Mailboxes {
     }
 }
 
-/// Opens after a number of reports, or when a host ends.
+/// Rings at every [`REPORTS_PER_RING`]th report before the last that is awaited, at the last, and
+/// when a host ends.
 #[derive(Default)]
-pub(super) struct Latch {
+pub(super) struct Bell {
     awaited: AtomicUsize,
-    opened: Notify,
+    rung: Notify,
 }
 
-impl Latch {
-    pub(super) fn close(&self, reports: usize) {
+impl Bell {
+    pub(super) fn expect(&self, reports: usize) {
         self.awaited.store(reports, Ordering::Release);
     }
 
     pub(super) async fn wait(&self) {
-        self.opened.notified().await;
+        self.rung.notified().await;
     }
 }
 
@@ -91,14 +94,14 @@ impl Latch {
 struct Reporter {
     node_index: usize,
     feed: EventSender,
-    latch: Arc<Latch>,
+    bell: Arc<Bell>,
 }
 
 impl Reporter {
     fn report(&self, progress: Progress) {
         drop(self.feed.send((self.node_index, HostEvent::Progress(progress))));
-        if self.latch.awaited.fetch_sub(1, Ordering::AcqRel) == 1 {
-            self.latch.opened.notify_one();
+        if self.bell.awaited.fetch_sub(1, Ordering::AcqRel) % REPORTS_PER_RING == 1 {
+            self.bell.rung.notify_one();
         }
     }
 }
@@ -106,6 +109,6 @@ impl Reporter {
 impl Drop for Reporter {
     fn drop(&mut self) {
         drop(self.feed.send((self.node_index, HostEvent::Lost("its task ended".into()))));
-        self.latch.opened.notify_one();
+        self.bell.rung.notify_one();
     }
 }

@@ -25,7 +25,8 @@ pub(super) struct Backhaul {
     /// Each X2 link's index into `profiles`.
     x2: BTreeMap<Directed, usize>,
     enb_model: LinkModel,
-    enb_links: BTreeSet<Directed>,
+    /// To whom each node sends requests or grants.
+    enb_peers: BTreeMap<Endpoint, Vec<Endpoint>>,
     /// Who sends to whom, by whatever way, and whether a partition lies between.
     partitioned: BTreeMap<Directed, bool>,
     down: BTreeSet<Endpoint>,
@@ -40,38 +41,36 @@ impl Backhaul {
         peers: &[Vec<u32>],
     ) -> Result<Self, InputError> {
         let donor = |relay: u32| Endpoint::Enb(shape.relays()[relay as usize].enb);
-        let reports = (0..).zip(peers).flat_map(|(me, peers)| peers.iter().map(move |&p| (me, p)));
-        let between_relays = reports.clone().map(|(a, b)| (Endpoint::Relay(a), Endpoint::Relay(b)));
-        let x2: BTreeMap<_, _> = if scenario.x2.routing == Routing::Direct {
-            between_relays.clone().map(|link| (link, 0)).collect()
-        } else {
-            reports
-                .flat_map(|(a, b)| {
-                    [
-                        (Endpoint::Relay(a), donor(a)),
-                        (donor(a), donor(b)),
-                        (donor(b), Endpoint::Relay(b)),
-                    ]
-                })
-                .filter(|(from, to)| from != to)
-                .map(|link| (link, 0))
-                .collect()
-        };
-        let enb_links: BTreeSet<_> = (0..peers.len() as u32)
-            .flat_map(|id| [(Endpoint::Relay(id), donor(id)), (donor(id), Endpoint::Relay(id))])
-            .collect();
-        let all = between_relays.chain(x2.keys().chain(&enb_links).copied());
-
         let settings = scenario.x2.link.clone();
         let mut backhaul = Self {
             profiles: vec![Profile { model: settings.model("x2")?, settings }],
-            partitioned: all.map(|pair| (pair, false)).collect(),
-            x2,
+            partitioned: BTreeMap::new(),
+            x2: BTreeMap::new(),
             enb_model: scenario.enb.link.model("enb.link")?,
-            enb_links,
+            enb_peers: BTreeMap::new(),
             down: BTreeSet::new(),
             is_sctp: scenario.x2.sctp_in_use().is_some(),
         };
+        for (me, peers) in (0..).zip(peers) {
+            let (relay, enb) = (Endpoint::Relay(me), donor(me));
+            for (from, to) in [(relay, enb), (enb, relay)] {
+                backhaul.enb_peers.entry(from).or_default().push(to);
+                backhaul.partitioned.insert((from, to), false);
+            }
+            for &peer in peers {
+                let (far_relay, far_enb) = (Endpoint::Relay(peer), donor(peer));
+                let legs = if scenario.x2.routing == Routing::Direct {
+                    &[(relay, far_relay)][..]
+                } else {
+                    &[(relay, enb), (enb, far_enb), (far_enb, far_relay)]
+                };
+                for &leg in legs.iter().filter(|(from, to)| from != to) {
+                    backhaul.x2.insert(leg, 0);
+                    backhaul.partitioned.insert(leg, false);
+                }
+                backhaul.partitioned.insert((relay, far_relay), false);
+            }
+        }
         for (index, entry) in scenario.x2.links.iter().enumerate() {
             let key = format!("x2.links[{index}]");
             backhaul.change_links(&key, &entry.selection(&key, shape)?, &entry.link)?;
@@ -85,8 +84,8 @@ impl Backhaul {
         let link = |plane, to, model: &LinkModel| Input::Link(plane, to, Box::new(model.clone()));
         let x2 = (self.x2.range(outgoing.clone()))
             .map(|(&(_, to), &profile)| link(Plane::X2, to, &self.profiles[profile].model));
-        let enb = (self.enb_links.range(outgoing.clone()))
-            .map(|&(_, to)| link(Plane::Enb, to, &self.enb_model));
+        let enb = (self.enb_peers.get(&from).into_iter().flatten())
+            .map(|&to| link(Plane::Enb, to, &self.enb_model));
         let ways_back = (self.x2.range(outgoing.clone()))
             .filter_map(|(&(_, to), _)| Some(self.way_back((to, from))?.1));
         let cuts = (self.partitioned.range(outgoing))
@@ -109,17 +108,17 @@ impl Backhaul {
         if selected.is_empty() {
             tracing::warn!("{key} changes nothing: there is no X2 link {selection}");
         }
-        let mut successors = BTreeMap::new();
-        for old in selected.iter().map(|&(_, old)| old).collect::<BTreeSet<_>>() {
+        let mut successors = vec![0; self.profiles.len()];
+        for old in self.distinct(selected.iter().map(|&(_, old)| old)) {
             let settings = self.profiles[old].settings.overlay(change);
             let known = self.profiles.iter().position(|profile| profile.settings == settings);
-            successors.insert(old, known.unwrap_or(self.profiles.len()));
+            successors[old] = known.unwrap_or(self.profiles.len());
             if known.is_none() {
                 self.profiles.push(Profile { model: settings.model(key)?, settings });
             }
         }
         let order = |&((from, to), old): &(Directed, usize)| {
-            let new = successors[&old];
+            let new = successors[old];
             self.x2.insert((from, to), new);
             (from, Input::Link(Plane::X2, to, Box::new(self.profiles[new].model.clone())))
         };
@@ -181,8 +180,14 @@ impl Backhaul {
             let LinkSettings { latency, jitter, .. } = settings.filled();
             latency.unwrap_or(model.min_delay()).saturating_add(jitter.unwrap_or_default())
         };
-        let in_use: BTreeSet<usize> = self.x2.values().copied().collect();
-        in_use.into_iter().map(delay).max().unwrap_or_default()
+        self.distinct(self.x2.values().copied()).into_iter().map(delay).max().unwrap_or_default()
+    }
+
+    /// Each of these `profiles` once, in order.
+    fn distinct(&self, profiles: impl Iterator<Item = usize>) -> Vec<usize> {
+        let mut is_used = vec![false; self.profiles.len()];
+        profiles.for_each(|profile| is_used[profile] = true);
+        Vec::from_iter((0..is_used.len()).filter(|&profile| is_used[profile]))
     }
 
     /// The least time that a request takes.

@@ -104,17 +104,20 @@ impl Estimator {
         let mut noise = self.noise_key.with(relay).with(now.as_nanos()).stream();
         let deviation_db = self.settings.measurement_noise.db();
         let Measurement { hop1_w, enb_w, rx_w, .. } = measurement;
-        for watts in hop1_w.iter_mut().chain(enb_w).chain(rx_w) {
-            *watts /=
-                1.0 + self.settings.distribution.draw(&mut errors) * self.settings.error.fraction();
+        let (distribution, error) = (self.settings.distribution, self.settings.error.fraction());
+        for list in [hop1_w, enb_w, rx_w] {
+            list.iter_mut()
+                .for_each(|watts| *watts /= 1.0 + distribution.draw(&mut errors) * error);
             if deviation_db > 0.0 {
-                let noise_db = deviation_db * noise.sample::<f64, _>(StandardNormal);
-                *watts *= Decibels::from_db(noise_db).linear();
+                for watts in list {
+                    let noise_db = deviation_db * noise.sample::<f64, _>(StandardNormal);
+                    *watts *= Decibels::from_db(noise_db).linear();
+                }
             }
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn gain(&self, truth: f64, link: Key, rb: usize, own: bool) -> f64 {
         let error = self.settings.error.fraction();
         if error == 0.0 || truth == 0.0 || (own && !self.settings.own_links) {

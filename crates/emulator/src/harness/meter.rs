@@ -52,7 +52,7 @@ impl Meter {
         let has_moved = |(it, then): &(RelayShape, _)| *then != Some(moves[it.id as usize]);
         // Taking a term back leaves rounding behind, which only pooling's own error dwarfs.
         let starts_afresh = !channel.pools() && self.known.iter().any(has_moved);
-        if starts_afresh || self.measurement.peers != included {
+        if starts_afresh || !self.measurement.peers.iter().eq(included) {
             self.known.iter_mut().for_each(|(_, then)| *then = None);
             self.terms.iter_mut().for_each(|term| term.powers_w = [0.0; 2]);
             self.known_w.fill(0.0);
@@ -67,16 +67,20 @@ impl Meter {
         }
 
         let (shape, width) = (channel.shape(), 2 + self.relay.pairs);
-        let heard = |(column, at): (usize, Node)| {
-            let by_rb = interference.by_rb(shape, at).zip(self.known_w.chunks_exact(width));
-            by_rb.map(move |(all_w, known_w)| (all_w - known_w[column]).max(0.0))
-        };
         let Measurement { hop1_w, enb_w, rx_w, peers, .. } = Arc::make_mut(&mut self.measurement);
-        [&mut *hop1_w, enb_w, rx_w].into_iter().for_each(Vec::clear);
-        hop1_w.extend(heard((0, Node::Relay(self.relay.id))));
-        enb_w.extend(heard((1, Node::Enb(self.relay.enb))));
-        (2..).zip(self.relay.pair_receivers()).for_each(|it| rx_w.extend(heard(it)));
-        included.clone_into(peers);
+        let rbs = shape.rbs();
+        for (list, rows) in [(&mut *hop1_w, 1), (&mut *enb_w, 1), (&mut *rx_w, self.relay.pairs)] {
+            list.resize(rows * rbs, 0.0);
+        }
+        for (rb, known_w) in self.known_w.chunks_exact(width).enumerate() {
+            let (at_relay_w, at_enb_w, at_pairs_w) = interference.in_cell(shape, &self.relay, rb);
+            hop1_w[rb] = (at_relay_w - known_w[0]).max(0.0);
+            enb_w[rb] = (at_enb_w - known_w[1]).max(0.0);
+            for (pair, (all_w, known_w)) in at_pairs_w.iter().zip(&known_w[2..]).enumerate() {
+                rx_w[pair * rbs + rb] = (all_w - known_w).max(0.0);
+            }
+        }
+        peers.splice(.., included.iter().copied());
         &mut self.measurement
     }
 

@@ -76,6 +76,8 @@ pub(crate) struct Harness {
     /// Virtual clock: the last window's answers, and how far they complete the records. Their
     /// messages are logged while the hosts work on the next one.
     unlogged: Option<(Vec<Progress>, Time)>,
+    /// The time of a sample that has yet to be judged and traced, which can wait as long.
+    unrecorded: Option<Time>,
 }
 
 #[derive(Default)]
@@ -105,7 +107,7 @@ impl Harness {
         let mut cells = vec![Vec::new(); shape.enbs()];
         shape.relays().iter().for_each(|relay| cells[relay.enb as usize].push(relay.id));
         let mut timeline: Vec<usize> = (0..scenario.events.len()).collect();
-        timeline.sort_by_key(|&index| scenario.events[index].at);
+        twohop_sort::by_key(&mut timeline, |&index| scenario.events[index].at.as_nanos());
         Ok(Self {
             sources: scenario.read_sources()?,
             roster: Roster::of(shape),
@@ -131,6 +133,7 @@ impl Harness {
             timeline: timeline.into(),
             orders: Orders::new(),
             unlogged: None,
+            unrecorded: None,
             world: World::new(channel, &scenario),
             scenario,
         })
@@ -161,6 +164,7 @@ impl Harness {
     /// Acts at [`Self::next_stop`]. A sample shows the state before any event of the same time, and
     /// a slot is played in the state after it.
     fn stop_at(&mut self, now: Time) -> Result<(), Error> {
+        self.record_sample()?;
         self.now = now;
         let sampling = now == self.next_sample();
         let starts_slot = Some(now) == self.next_slot();
@@ -169,7 +173,10 @@ impl Harness {
         }
         if sampling {
             self.drift();
-            self.sample()?;
+            self.sample();
+        }
+        if starts_slot || self.next_event().is_some_and(|(_, at)| at <= now) {
+            self.record_sample()?;
         }
         while let Some((index, _)) = self.next_event().filter(|&(_, at)| at <= now) {
             self.timeline.pop_front();
@@ -214,25 +221,31 @@ impl Harness {
         }
     }
 
-    fn sample(&mut self) -> Result<(), Error> {
+    fn sample(&mut self) {
         // At the first sample no relay has made its first update yet.
         if let (Some(central), Some(_)) = (&mut self.central, self.sampled) {
             central.allocate(&mut self.world, &self.scenario.radio);
             self.world.believe_true_sinrs();
         }
-        self.sampled = Some(self.now);
+        (self.sampled, self.unrecorded) = (Some(self.now), Some(self.now));
         self.world.sample();
+    }
+
+    /// Judges and traces the last sample, unless that is done. It must come before any change of
+    /// the world.
+    fn record_sample(&mut self) -> Result<(), Error> {
+        let Some(time) = self.unrecorded.take() else { return Ok(()) };
         let curve_bps = Vec::from_iter(self.world.relays.iter().map(|relay| relay.curve_bps));
-        self.judge.sample(self.now, &curve_bps, self.contact());
-        self.profiler.add(self.now, self.world.delivered());
-        if self.now >= self.scenario.output.warm_up {
+        self.judge.sample(time, &curve_bps, self.contact());
+        self.profiler.add(time, self.world.delivered());
+        if time >= self.scenario.output.warm_up {
             self.means.add(&self.world);
         }
         if let Some(results) = &mut self.results {
-            results.write_sample(self.now, &self.world)?;
+            results.write_sample(time, &self.world)?;
         }
         if let Some(notify) = &self.on_sample {
-            notify(self.now);
+            notify(time);
         }
         self.world.relays.iter_mut().for_each(|relay| relay.activity = Activity::default());
         Ok(())
@@ -321,23 +334,25 @@ impl Harness {
         self.results.as_mut().map_or(Ok(()), |results| results.write_message(record))
     }
 
-    /// Records the messages of the last window, unless that is done.
-    fn log_window(&mut self) -> Result<(), Error> {
+    /// Records the last sample and the messages of the last window, unless that is done.
+    fn write_records(&mut self) -> Result<(), Error> {
+        self.record_sample()?;
         let Some((answers, horizon)) = self.unlogged.take() else { return Ok(()) };
         // The sort is stable, so ties stay in the roster's order, and then in that of sending.
         let bursts = answers.iter().flat_map(|it| it.sent.chunk_by(|a, b| a.sent == b.sent));
         let mut bursts = Vec::from_iter(bursts);
-        bursts.sort_by_key(|burst| burst[0].sent);
+        twohop_sort::by_key(&mut bursts, |burst| burst[0].sent.as_nanos());
         bursts.into_iter().flatten().try_for_each(|record| self.log(record))?;
         self.results.as_mut().map_or(Ok(()), |results| results.write_backlog(horizon))
     }
 
     /// Judges the run as far as it got, and completes the result files.
     pub(crate) fn finish(mut self) -> Result<Outcome, Error> {
-        self.log_window()?;
+        self.write_records()?;
         let partial = self.next_stop().is_some();
         if self.sampled != Some(self.now) {
-            self.sample()?;
+            self.sample();
+            self.record_sample()?;
         }
         self.world.settle();
         let summary = self.summarise(partial);

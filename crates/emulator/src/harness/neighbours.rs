@@ -1,6 +1,6 @@
 //! Chooses which relays have an X2 link.
 
-use std::collections::BTreeMap;
+use std::cmp::Reverse;
 
 use rayon::prelude::*;
 use twohop_radio::{Channel, Node, RelayShape};
@@ -16,15 +16,16 @@ pub(super) fn choose(channel: &Channel, most: usize) -> Vec<Vec<u32>> {
 
     let mut served = vec![Vec::new(); channel.shape().enbs()];
     relays.iter().filter(|relay| relay.cues > 0).for_each(|r| served[r.enb as usize].push(r.id));
-    let mut pairs: Vec<_> = relays
-        .par_iter()
-        .flat_map_iter(|relay| {
-            let ordered =
-                |(victim, gain): (u32, f64)| ((relay.id.min(victim), relay.id.max(victim)), gain);
-            strongest_victims(channel, relay, &served, 4 * most).into_iter().map(ordered)
-        })
-        .collect();
-    pairs.sort_by(|(_, a), (_, b)| b.total_cmp(a));
+    let victims = relays.par_iter().map_init(
+        || vec![0.0; relays.len()],
+        |strengths, relay| strongest_victims(channel, relay, &served, strengths, 4 * most),
+    );
+    let mut pairs = Vec::new();
+    for (me, victims) in (0..count).zip(victims.collect::<Vec<_>>()) {
+        pairs
+            .extend(victims.into_iter().map(|(it, strength)| ((me.min(it), me.max(it)), strength)));
+    }
+    twohop_sort::by_key(&mut pairs, |&(_, strength)| Reverse(strength));
 
     let mut peers = vec![Vec::new(); relays.len()];
     for ((a, b), _) in pairs {
@@ -34,29 +35,36 @@ pub(super) fn choose(channel: &Channel, most: usize) -> Vec<Vec<u32>> {
             peers[b as usize].push(a);
         }
     }
-    peers.iter_mut().for_each(|peers| peers.sort_unstable());
+    peers.iter_mut().for_each(|peers| twohop_sort::ascending(peers));
     peers
 }
 
 /// The relays that `relay` and its UEs reach best, each with the sum of the amplitudes towards its
 /// receivers. Amplitudes, not powers, so that one lucky RB does not decide.
+///
+/// `strengths` has a zero for each relay, and is left so.
 fn strongest_victims(
     channel: &Channel,
     relay: &RelayShape,
     served: &[Vec<u32>],
+    strengths: &mut [f64],
     count: usize,
 ) -> Vec<(u32, f64)> {
-    let mut strengths = BTreeMap::new();
+    let mut reached = Vec::new();
     for (to, amplitude) in channel.amplitudes_from(relay) {
-        let mut add = |victim: u32| *strengths.entry(victim).or_insert(0.0) += amplitude;
+        let mut add = |victim: u32| {
+            let strength = &mut strengths[victim as usize];
+            reached.extend((*strength == 0.0).then_some(victim));
+            *strength += amplitude;
+        };
         match to {
             Node::Enb(enb) => served[enb as usize].iter().copied().for_each(add),
             _ => to.relay().into_iter().for_each(|victim| add(victim as u32)),
         }
     }
-    strengths.remove(&relay.id);
-    let mut victims: Vec<(u32, f64)> = strengths.into_iter().collect();
-    victims.sort_by(|(_, a), (_, b)| b.total_cmp(a));
-    victims.truncate(count);
-    victims
+    let take = |victim: u32| (victim, std::mem::take(&mut strengths[victim as usize]));
+    let mut victims = Vec::from_iter(reached.into_iter().map(take));
+    victims.retain(|&(victim, _)| victim != relay.id);
+    twohop_sort::by_key(&mut victims, |&(_, strength)| Reverse(strength));
+    victims[..count.min(victims.len())].to_vec()
 }

@@ -7,11 +7,12 @@ use rayon::prelude::*;
 use twohop_input::Time;
 use twohop_node::{EnbConfig, Estimates, Peer, RelayConfig, Scheduler};
 use twohop_radio::{Key, RelayShape};
+use twohop_scenario::{EnbSetup, NodeSetup, RelaySetup};
 use twohop_x2::Endpoint;
 
 use super::Harness;
 use super::meter::Meter;
-use crate::wire::{EnbSetup, Input, NodeSetup, RelaySetup, Setup};
+use crate::wire::{Input, Setup};
 use crate::world::RelayState;
 
 /// Allocation periods without a request after which an eNB gives a relay up, unless told otherwise.

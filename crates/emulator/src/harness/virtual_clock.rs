@@ -21,6 +21,7 @@ pub use self::stepper::Stepper;
 use super::Harness;
 use super::horizon::Horizon;
 use crate::Error;
+use crate::fleet::Roster;
 use crate::wire::{Input, Posted, Progress};
 
 /// The hosts that must act on everything before `until`, in the roster's order.
@@ -50,23 +51,27 @@ impl VirtualClock {
         Some(Window { due: self.agenda.due_before(until), until })
     }
 
-    /// Takes in what each host of the window did.
+    /// Notes when a host of the window must next act, and what it has posted. The order of hosts
+    /// does not matter.
+    fn note(&mut self, roster: Roster, host: usize, progress: &Progress) {
+        self.agenda.set_timer(host, progress.next_wake);
+        self.horizon.update(host, progress.oldest_open);
+        for &Posted { to, arrival, in_transit } in &progress.posted {
+            self.agenda.expect(roster.index_of(to), arrival, in_transit);
+        }
+    }
+
+    /// Takes in what each host of the window did, once that has been [noted](Self::note).
     fn close(
         &mut self,
         harness: &mut Harness,
         window: &Window,
         mut answers: Vec<Progress>,
     ) -> Result<(), Error> {
-        harness.log_window()?;
+        harness.write_records()?;
         for (&host, progress) in window.due.iter().zip(&answers) {
             harness.absorb(host, progress);
-            self.agenda.set_timer(host, progress.next_wake);
-            self.horizon.update(host, progress.oldest_open);
         }
-        for &Posted { to, arrival, in_transit } in answers.iter().flat_map(|it| &it.posted) {
-            self.agenda.expect(harness.roster.index_of(to), arrival, in_transit);
-        }
-
         harness.now = window.until;
         let failures = answers.iter_mut().filter_map(|progress| progress.failure.take());
         let failure = failures.min_by_key(|failure| failure.time);

@@ -76,6 +76,7 @@ impl WallClock<'_> {
                 () = self.pace.reach(stop) => {
                     self.harness.stop_at(stop)?;
                     self.pass_on_orders();
+                    self.harness.record_sample()?;
                     // When the harness falls behind, hosts and sockets must still get their turn.
                     tokio::task::yield_now().await;
                     while let Some((node_index, event)) = self.fleet.try_next() {

@@ -1,5 +1,6 @@
 //! A relay or an eNB behind one interface.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use twohop_input::Time;
@@ -8,9 +9,11 @@ use twohop_node::{
     abort_run,
 };
 use twohop_scenario::registry::{PROTOCOLS, SCHEDULERS};
-use twohop_x2::{Endpoint, Pdu};
+use twohop_scenario::{EnbSetup, NodeSetup, RelaySetup};
+use twohop_x2::codec::DecodeError;
+use twohop_x2::{Encoded, Endpoint};
 
-use crate::wire::{EnbSetup, NodeSetup, RelaySetup, State};
+use crate::wire::State;
 
 /// A protocol that has no name, and so runs only in this process.
 #[derive(Clone)]
@@ -113,14 +116,20 @@ impl Actor {
     }
 
     #[inline]
-    pub(super) fn handle_pdu(&mut self, arrival: Time, from: Endpoint, pdu: Pdu) {
+    pub(super) fn handle_message(
+        &mut self,
+        arrival: Time,
+        from: Endpoint,
+        message: &Encoded,
+    ) -> Result<(), DecodeError> {
         match self {
             Self::Relay { life: Some(life), .. } if life.since <= arrival => {
-                life.relay.handle_message(arrival, from, pdu.into());
+                life.relay.handle_encoded(arrival, from, message)?;
             }
-            Self::Enb { enb: Some(enb), .. } => enb.handle_pdu(arrival, from, pdu),
+            Self::Enb { enb: Some(enb), .. } => enb.handle_pdu(arrival, from, message.decode()?),
             _ => {}
         }
+        Ok(())
     }
 
     /// Fires the node's timer. A relay decides by `protocol`, if one is given.
@@ -143,12 +152,14 @@ impl Actor {
         .unwrap_or(Time::MAX)
     }
 
-    pub(super) fn poll_pdu(&mut self) -> Option<(Endpoint, Pdu)> {
+    /// All that the node has to send.
+    pub(super) fn take_outbox(&mut self) -> VecDeque<(Endpoint, Encoded)> {
         match self {
-            Self::Relay { life, .. } => life.as_mut()?.relay.poll_pdu(),
-            Self::Enb { enb, .. } => {
-                enb.as_mut()?.poll_transmit().map(|it| (it.to, it.message.into()))
-            }
+            Self::Relay { life: Some(life), .. } => life.relay.take_outbox(),
+            Self::Enb { enb: Some(enb), .. } => std::iter::from_fn(|| enb.poll_transmit())
+                .map(|grant| (grant.to, Encoded::new(&grant.message.into())))
+                .collect(),
+            _ => VecDeque::new(),
         }
     }
 

@@ -100,8 +100,9 @@ impl Host {
         self.actor.relay()
     }
 
-    pub(crate) fn accept(&mut self, frame: Frame) {
-        self.waiting.push(frame);
+    /// Takes all of `frames`, and leaves an empty list in their place.
+    pub(crate) fn accept(&mut self, frames: &mut Vec<Frame>) {
+        self.waiting.append(frames);
     }
 
     /// Accepts a frame on the wall clock, where the real network's delay adds to the link's.
@@ -113,7 +114,7 @@ impl Host {
             latest.insert(frame.from, frame.arrival);
         }
         self.progress.received.push(frame.record(self.actor.endpoint()));
-        self.accept(frame);
+        self.accept(&mut vec![frame]);
     }
 
     /// A node sends only on its timer, so only a frame to forward needs a wake-up of its own.
@@ -157,18 +158,19 @@ impl Host {
                 self.outlet.forward(now, frame.parcel, &mut self.progress);
                 continue;
             }
-            match frame.parcel.payload.decode() {
-                Ok(pdu) => self.actor.handle_pdu(frame.arrival, frame.parcel.origin, pdu),
-                Err(error) => tracing::warn!("ignoring a message from {}: {error}", frame.from),
+            let message = &frame.parcel.payload;
+            if let Err(error) = self.actor.handle_message(frame.arrival, frame.origin(), message) {
+                tracing::warn!("ignoring a message from {}: {error}", frame.from);
             }
         }
     }
 
     fn transmit(&mut self, now: Time) {
-        self.progress.sent.reserve(self.outlet.links());
-        self.outlet.mail.reserve(self.outlet.links());
-        while let Some((to, pdu)) = self.actor.poll_pdu() {
-            self.outlet.send(now, to, pdu, || self.actor.donors(to), &mut self.progress);
+        let outbox = self.actor.take_outbox();
+        self.progress.sent.reserve(outbox.len());
+        self.outlet.mail.reserve(outbox.len());
+        for (to, message) in outbox {
+            self.outlet.send(now, to, message, || self.actor.donors(to), &mut self.progress);
         }
     }
 

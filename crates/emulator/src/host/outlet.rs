@@ -8,13 +8,14 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use twohop_input::Time;
 use twohop_radio::{Key, Node};
+use twohop_scenario::NodeSetup;
 use twohop_x2::sctp::Association;
-use twohop_x2::{Encoded, Endpoint, Link, LinkModel, Pdu, SctpSettings};
+use twohop_x2::{Arrivals, Encoded, Endpoint, Link, LinkModel, SctpSettings};
 
 use self::links::Links;
 use self::sctp::Sctp;
 use crate::Routing;
-use crate::wire::{Frame, MIN_DELAY, Mail, NodeSetup, Parcel, Plane, Progress, Record, Setup};
+use crate::wire::{Frame, MIN_DELAY, Mail, Parcel, Plane, Progress, Record, Route, Setup};
 
 pub(super) struct Outlet {
     me: Endpoint,
@@ -71,10 +72,6 @@ impl Outlet {
         self.links.insert(plane, to, Link::new(model, key.seed()));
     }
 
-    pub(super) fn links(&self) -> usize {
-        self.links.len()
-    }
-
     pub(super) fn set_cut(&mut self, to: Endpoint, cut: bool) {
         if cut {
             self.cut_off.insert(to);
@@ -89,30 +86,30 @@ impl Outlet {
         &mut self,
         now: Time,
         to: Endpoint,
-        pdu: Pdu,
+        payload: Encoded,
         donors: impl FnOnce() -> Option<[u32; 2]>,
         progress: &mut Progress,
     ) {
-        let plane = match pdu {
-            Pdu::Report(_) => Plane::X2,
+        let plane = match (self.me, to) {
+            (Endpoint::Relay(_), Endpoint::Relay(_)) => Plane::X2,
             _ => Plane::Enb,
         };
-        let (mut next, mut parcel) = (to, Parcel::direct(self.me, Encoded::new(pdu)));
-        if let (Routing::ViaEnb, Endpoint::Relay(peer)) = (self.routing, to)
-            && let Some([own, far]) = donors()
-        {
-            next = Endpoint::Enb(own);
-            (parcel.destination, parcel.via) = (Some(peer), (far != own).then_some(far));
+        let (mut next, mut route) = (to, None);
+        if let Some([own, far]) = (self.routing == Routing::ViaEnb).then(donors).flatten() {
+            let onward = if own == far { vec![to] } else { vec![to, Endpoint::Enb(far)] };
+            (next, route) =
+                (Endpoint::Enb(own), Some(Box::new(Route { ends: [self.me, to], onward })));
         }
-        self.launch(now, plane, next, parcel, progress);
+        self.launch(now, plane, next, Parcel { route, payload }, progress);
     }
 
     pub(super) fn forward(&mut self, now: Time, mut parcel: Parcel, progress: &mut Progress) {
-        if let Some(next) = parcel.next_hop() {
+        if let Some(next) = parcel.route.as_mut().and_then(|route| route.onward.pop()) {
             self.launch(now, Plane::X2, next, parcel, progress);
         }
     }
 
+    #[inline(always)]
     fn launch(
         &mut self,
         now: Time,
@@ -128,29 +125,38 @@ impl Outlet {
 
         let cut = self.cut_off.contains(&to) || self.is_cut_onward(&parcel);
         let Some(link) = self.links.get_mut(plane, to) else { return };
-        let mut arrivals = (!cut).then(|| link.send(now, bytes)).into_iter().flatten();
+        let mut arrivals = if cut { Arrivals::default() } else { link.send(now, bytes) };
         let (first, duplicate) = (arrivals.next(), arrivals.next());
-        let copy = duplicate.map(|_| parcel.clone());
-        let mut send = |arrival, parcel: Parcel| {
-            let mut record = self.new_record(now, plane, to, &parcel);
-            if let Some(arrival) = arrival {
-                self.post(now, arrival, &mut record, parcel);
-            }
-            progress.x2_bytes += if plane == Plane::X2 { bytes as u64 } else { 0 };
-            progress.sent.push(record);
-        };
-        send(first, parcel);
-        if let Some(copy) = copy {
-            send(duplicate, copy);
+        if duplicate.is_some() {
+            self.send_datagram(now, first, (plane, to), parcel.clone(), progress);
         }
+        self.send_datagram(now, duplicate.or(first), (plane, to), parcel, progress);
+    }
+
+    #[inline(always)]
+    fn send_datagram(
+        &mut self,
+        now: Time,
+        arrival: Option<Time>,
+        (plane, to): (Plane, Endpoint),
+        parcel: Parcel,
+        progress: &mut Progress,
+    ) {
+        let mut record = self.new_record(now, plane, to, &parcel);
+        if let Some(arrival) = arrival {
+            self.post(now, arrival, &mut record, parcel);
+        }
+        progress.x2_bytes += if plane == Plane::X2 { record.bytes.into() } else { 0 };
+        progress.sent.push(record);
     }
 
     /// Whether a message is to be forwarded to a relay that is cut off from this node.
     fn is_cut_onward(&self, parcel: &Parcel) -> bool {
-        parcel.destination.is_some_and(|relay| self.cut_off.contains(&Endpoint::Relay(relay)))
+        parcel.onward_to().is_some_and(|recipient| self.cut_off.contains(&recipient))
     }
 
     /// The record of a message that has yet to arrive.
+    #[inline(always)]
     fn new_record(&mut self, now: Time, plane: Plane, to: Endpoint, parcel: &Parcel) -> Record {
         self.serial += 1;
         Record {
@@ -166,6 +172,7 @@ impl Outlet {
         }
     }
 
+    #[inline(always)]
     fn post(&mut self, now: Time, arrival: Time, record: &mut Record, parcel: Parcel) {
         let arrival = *record.arrival.insert(arrival.max(now + MIN_DELAY));
         let Record { plane, from, to, serial, sent, .. } = *record;

@@ -93,14 +93,14 @@ impl Task {
         let mut count = ahead.release(until);
         while count < frames {
             fetch(fetched);
-            for frame in fetched.drain(..) {
+            for frame in &*fetched {
                 if frame.arrival < until {
                     count += 1;
                 } else {
                     ahead.push(frame.arrival);
                 }
-                self.host.accept(frame);
             }
+            self.host.accept(fetched);
             // The only command that can come in mid-step is to stop.
             if count < frames && timeout(RETRY, self.commands.recv()).await.is_ok() {
                 return None;

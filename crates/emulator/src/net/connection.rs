@@ -3,15 +3,16 @@
 use std::io::{self, Read};
 use std::time::Duration;
 
-use bytes::{BufMut, Bytes, BytesMut};
-use futures_util::{Sink, SinkExt, StreamExt};
+use bytes::{BufMut, BytesMut};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
+use tokio::net::tcp::{ReadHalf, WriteHalf};
 use tokio::sync::mpsc::UnboundedReceiver;
 use tokio::task::JoinSet;
 use tokio::time::{Instant, sleep, timeout};
-use tokio_util::codec::{Decoder, Framed, LengthDelimitedCodec};
+use tokio_util::codec::{Decoder, LengthDelimitedCodec};
 use twohop_x2::codec;
 
 use super::listener::Listener;
@@ -21,52 +22,84 @@ const GREETING_BYTES: usize = 1024;
 const GREETING_TIME: Duration = Duration::from_secs(5);
 /// Enough for the estimates of the largest relay with the most peers.
 const FRAME_BYTES: usize = 1 << 30;
+/// The room that a connection keeps for reading, and for writing.
+const BUFFER_BYTES: usize = 4096;
 /// An idle connection carries an empty frame this often, so that silence means loss.
 const KEEPALIVE: Duration = Duration::from_millis(500);
 
-pub(super) struct Connection(Framed<TcpStream, LengthDelimitedCodec>);
+/// What has come in on a stream, and has yet to be decoded.
+struct Frames {
+    codec: LengthDelimitedCodec,
+    buffer: BytesMut,
+}
+
+impl Frames {
+    /// The next whole frame, if there is one.
+    fn pop(&mut self) -> io::Result<Option<BytesMut>> {
+        self.codec.decode(&mut self.buffer)
+    }
+
+    async fn next(&mut self, stream: &mut ReadHalf<'_>) -> io::Result<BytesMut> {
+        loop {
+            if let Some(frame) = self.pop()? {
+                return Ok(frame);
+            }
+            self.buffer.reserve(BUFFER_BYTES);
+            if stream.read_buf(&mut self.buffer).await? == 0 {
+                return Err(closed());
+            }
+        }
+    }
+}
+
+pub(super) struct Connection {
+    stream: TcpStream,
+    frames: Frames,
+}
 
 impl Connection {
     pub(super) fn new(stream: TcpStream) -> Self {
         let codec = LengthDelimitedCodec::builder().max_frame_length(GREETING_BYTES).new_codec();
-        Self(Framed::new(stream, codec))
+        Self { stream, frames: Frames { codec, buffer: BytesMut::new() } }
     }
 
     pub(super) async fn greet(&mut self, greeting: &impl Serialize) -> io::Result<()> {
-        self.0.send(Bytes::from(codec::encode(greeting))).await
+        let mut frame = Vec::new();
+        append_frame(greeting, &mut frame);
+        self.stream.write_all(&frame).await
     }
 
     pub(super) async fn greeting<T: DeserializeOwned>(&mut self) -> io::Result<T> {
-        let frame = timeout(GREETING_TIME, self.0.next()).await?.ok_or_else(closed)??;
+        let frame = timeout(GREETING_TIME, self.frames.next(&mut self.stream.split().0)).await??;
         codec::decode_within::<T, GREETING_BYTES>(&frame).map_err(invalid)
     }
 
     /// Takes the connection off the runtime, so that what comes in wakes nothing.
-    pub(super) fn into_passive(self) -> io::Result<Passive> {
-        let mut parts = self.0.into_parts();
-        parts.codec.set_max_frame_length(FRAME_BYTES);
-        Ok(Passive { stream: parts.io.into_std()?, codec: parts.codec, buffer: parts.read_buf })
+    pub(super) fn into_passive(mut self) -> io::Result<Passive> {
+        self.frames.codec.set_max_frame_length(FRAME_BYTES);
+        Ok(Passive { stream: self.stream.into_std()?, frames: self.frames })
     }
 
     /// Carries traffic both ways until the connection fails, and returns how. An error of kind
     /// `TimedOut` means that nothing was heard for `silence`, which includes having been frozen.
     pub(super) async fn exchange<In: DeserializeOwned, Out: Serialize>(
-        mut self,
+        self,
         silence: Duration,
         outgoing: UnboundedReceiver<Out>,
         mut on_message: impl FnMut(In),
     ) -> io::Error {
-        self.0.codec_mut().set_max_frame_length(FRAME_BYTES);
-        let (sink, mut frames) = self.0.split();
+        let Self { mut stream, mut frames } = self;
+        frames.codec.set_max_frame_length(FRAME_BYTES);
+        let (mut reader, writer) = stream.split();
         let listen = async {
             loop {
                 let since = Instant::now();
-                let frame = timeout(silence, frames.next()).await;
+                let frame = timeout(silence, frames.next(&mut reader)).await;
                 let Some(frame) = frame.ok().filter(|_| since.elapsed() < silence) else {
                     let cause = format!("nothing was heard for {silence:?}");
                     return Err(io::Error::new(io::ErrorKind::TimedOut, cause));
                 };
-                let frame = frame.ok_or_else(closed)??;
+                let frame = frame?;
                 if !frame.is_empty() {
                     on_message(codec::decode_within::<In, FRAME_BYTES>(&frame).map_err(invalid)?);
                 }
@@ -75,7 +108,7 @@ impl Connection {
         let ended: io::Result<()> = tokio::select! {
             biased;
             ended = listen => ended,
-            ended = send_queued(sink, outgoing) => ended,
+            ended = send_queued(writer, outgoing) => ended,
         };
         ended.err().unwrap_or_else(closed)
     }
@@ -84,8 +117,7 @@ impl Connection {
 /// A connection that is read only when its owner asks.
 pub(super) struct Passive {
     stream: std::net::TcpStream,
-    codec: LengthDelimitedCodec,
-    buffer: BytesMut,
+    frames: Frames,
 }
 
 impl Passive {
@@ -99,7 +131,7 @@ impl Passive {
             match self.stream.read(scratch) {
                 Ok(0) => break Err(closed()),
                 Ok(length) => {
-                    self.buffer.extend_from_slice(&scratch[..length]);
+                    self.frames.buffer.extend_from_slice(&scratch[..length]);
                     if length < scratch.len() {
                         break Ok(());
                     }
@@ -109,7 +141,7 @@ impl Passive {
                 Err(error) => break Err(error),
             }
         };
-        while let Some(frame) = self.codec.decode(&mut self.buffer)? {
+        while let Some(frame) = self.frames.pop()? {
             messages.push(codec::decode_within::<In, FRAME_BYTES>(&frame).map_err(invalid)?);
         }
         ended
@@ -127,20 +159,19 @@ pub(super) fn append_frame(message: &impl Serialize, out: &mut Vec<u8>) {
 
 /// Sends whatever is queued in one write, or a keepalive.
 async fn send_queued<Out: Serialize>(
-    mut sink: impl Sink<Bytes, Error = io::Error> + Unpin,
+    mut stream: WriteHalf<'_>,
     mut outgoing: UnboundedReceiver<Out>,
 ) -> io::Result<()> {
-    let mut batch = Vec::new();
+    let (mut batch, mut bytes) = (Vec::new(), Vec::new());
     loop {
         match timeout(KEEPALIVE, outgoing.recv_many(&mut batch, usize::MAX)).await {
             Ok(0) => return Ok(()),
-            Ok(_) => {}
-            Err(_) => sink.feed(Bytes::new()).await?,
+            Ok(_) => batch.drain(..).for_each(|message| append_frame(&message, &mut bytes)),
+            Err(_) => bytes.put_u32(0),
         }
-        for message in batch.drain(..) {
-            sink.feed(codec::encode(&message).into()).await?;
-        }
-        sink.flush().await?;
+        stream.write_all(&bytes).await?;
+        bytes.clear();
+        bytes.shrink_to(BUFFER_BYTES);
     }
 }
 

@@ -131,8 +131,8 @@ mod tests {
         let mut report = twohop_x2::Report::new(Time::ZERO, Vec::new());
         report.note = (0..bytes).map(|i| (i % 251) as u8).collect();
         let (from, payload) =
-            (Endpoint::Relay(1), twohop_x2::Encoded::new(twohop_x2::Pdu::Report(report)));
-        let parcel = Parcel { origin: from, destination: Some(2), via: None, payload };
+            (Endpoint::Relay(1), twohop_x2::Encoded::new(&twohop_x2::Pdu::Report(report)));
+        let parcel = Parcel { route: None, payload };
         let (sent, arrival) = (Time::from_millis(1), Time::from_millis(6));
         Frame { plane: Plane::X2, from, serial, sent, posted: sent, arrival, parcel }
     }
@@ -144,7 +144,11 @@ mod tests {
             let datagrams = split(KEY, &frame);
             assert!(datagrams.iter().all(|datagram| datagram.len() <= DATAGRAM_BYTES));
             let rebuilt = datagrams.iter().rev().filter_map(|each| reassembler.accept(FROM, each));
-            assert!(rebuilt.map(|frame| frame.parcel.payload).eq([frame.parcel.payload]));
+            assert!(
+                rebuilt
+                    .map(|frame| frame.parcel.payload.decode())
+                    .eq([frame.parcel.payload.decode()])
+            );
         }
     }
 

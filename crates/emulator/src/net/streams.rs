@@ -151,8 +151,8 @@ mod tests {
         let frame = |serial| {
             let (mut report, now) = (Report::new(Time::ZERO, Vec::new()), Time::ZERO);
             report.note = vec![1; 200_000];
-            let payload = Encoded::new(Pdu::Report(report));
-            let parcel = Parcel::direct(me, payload);
+            let payload = Encoded::new(&Pdu::Report(report));
+            let parcel = Parcel { route: None, payload };
             Frame {
                 plane: Plane::X2,
                 from: me,

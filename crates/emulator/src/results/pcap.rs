@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use twohop_input::InputError;
 use twohop_radio::RadioSettings;
-use twohop_x2::{Capture, CaptureFormat, Endpoint, Pdu, X2apScale};
+use twohop_x2::{Capture, CaptureFormat, Pdu, X2apScale};
 
 use super::folder::{Folder, Stream};
 use crate::Error;
@@ -33,12 +33,10 @@ impl Pcap {
     pub(super) fn write(&mut self, record: &Record) -> Result<(), Error> {
         let Some(parcel) = &record.parcel else { return Ok(()) };
         let leg = [record.from, record.to];
-        let ends = [parcel.origin, parcel.destination.map_or(record.to, Endpoint::Relay)];
-        self.stream.write(|out| {
-            match parcel.payload.clone().decode().map_err(io::Error::other)? {
-                Pdu::Report(report) => self.capture.write(out, record.sent, leg, ends, &report),
-                _ => Ok(()),
-            }
+        let ends = parcel.route.as_ref().map_or(leg, |route| route.ends);
+        self.stream.write(|out| match parcel.payload.decode().map_err(io::Error::other)? {
+            Pdu::Report(report) => self.capture.write(out, record.sent, leg, ends, &report),
+            _ => Ok(()),
         })
     }
 

@@ -88,10 +88,9 @@ pub(super) fn metrics(out: &mut impl Write, time: Time, world: &World) -> io::Re
 /// begin alike.
 #[derive(Default)]
 pub(super) struct MessageRows {
-    row: Vec<u8>,
-    /// The times and the sender in `row`, and where they end.
+    /// The last row's times and sender, and their text.
     beginning: Option<(Time, Option<Time>, Endpoint)>,
-    length: usize,
+    text: Vec<u8>,
 }
 
 impl MessageRows {
@@ -103,20 +102,53 @@ impl MessageRows {
     ) -> io::Result<()> {
         let beginning = Some((record.sent, record.arrival, record.from));
         if std::mem::replace(&mut self.beginning, beginning) != beginning {
-            self.row.clear();
-            let mut row = Row(&mut self.row);
+            self.text.clear();
+            let mut row = Row(&mut self.text);
             row.time(Some(record.sent))?.comma()?.time(record.arrival)?.comma()?;
             row.node(record.from)?.comma()?;
-            self.length = self.row.len();
         }
-        self.row.truncate(self.length);
-        let mut row = Row(&mut self.row);
-        row.node(record.to)?.comma()?.integer(record.bytes_sent())?;
+        let mut end = Backwards::default();
+        end.text(b"\n");
         if is_sctp {
-            row.comma()?.integer(record.transmissions)?;
+            end.integer(record.transmissions.into()).text(b",");
         }
-        row.end()?;
-        out.write_all(&self.row)
+        end.integer(record.bytes_sent()).text(b",");
+        match record.to {
+            Endpoint::Relay(id) => end.integer(id.into()).text(b"r"),
+            Endpoint::Enb(id) => end.integer(id.into()).text(b"enb"),
+        };
+        out.write_all(&self.text)?;
+        out.write_all(&end.bytes[end.start..])
+    }
+}
+
+/// A short text that is written from its end, so that a number's digits need no copying.
+struct Backwards {
+    bytes: [u8; 48],
+    start: usize,
+}
+
+impl Default for Backwards {
+    fn default() -> Self {
+        Self { bytes: [0; _], start: 48 }
+    }
+}
+
+impl Backwards {
+    #[inline]
+    fn text<const LENGTH: usize>(&mut self, text: &[u8; LENGTH]) -> &mut Self {
+        self.start -= LENGTH;
+        self.bytes[self.start..][..LENGTH].copy_from_slice(text);
+        self
+    }
+
+    #[inline]
+    fn integer(&mut self, mut value: u64) -> &mut Self {
+        while value >= 10 {
+            self.text(&[b'0' + (value % 10) as u8]);
+            value /= 10;
+        }
+        self.text(&[b'0' + value as u8])
     }
 }
 

@@ -120,7 +120,7 @@ impl Lines {
     /// Adds a labelled vertical line at `x`.
     pub fn mark(mut self, x: f64, label: impl Into<String>, colour: Colour) -> Self {
         self.marks.push((x, label.into(), colour));
-        self.marks.sort_by(|a, b| a.0.total_cmp(&b.0));
+        twohop_sort::by_key(&mut self.marks, |mark| mark.0);
         self
     }
 

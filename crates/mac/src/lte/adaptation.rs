@@ -1,8 +1,8 @@
 //! Link adaptation: the choice of an MCS from what the relay believes and from acknowledgements.
 
-use super::LteSettings;
 use super::effective::EffectiveSinrs;
 use super::mcs::{Format, Modulation, decibels};
+use crate::LteSettings;
 
 /// The outer loop corrects by no more than this, either way.
 const MAX_OFFSET_DB: f64 = 30.0;

@@ -7,10 +7,10 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 use twohop_radio::Stream;
 
-use super::LteSettings;
 use super::adaptation::Adaptation;
 use super::effective::EffectiveSinrs;
 use super::mcs::{Format, decibels};
+use crate::LteSettings;
 use crate::queue::Queue;
 use crate::statistics::Counts;
 

@@ -2,9 +2,7 @@
 
 use std::sync::LazyLock;
 
-/// The widest LTE carrier.
-pub(super) const MAX_RBS: usize = 110;
-pub(super) const RB_HERTZ: f64 = 180e3;
+use twohop_settings::MAX_RBS;
 
 /// The block widths at which errors were measured.
 const MEASURED_RBS: [f64; 4] = [1.0, 6.0, 13.0, 25.0];
@@ -100,6 +98,8 @@ mod tests {
     use rand::RngExt;
     use rand_distr::StandardNormal;
     use twohop_radio::{Key, RateCurve};
+
+    use twohop_settings::RB_HERTZ;
 
     use super::*;
 

@@ -5,7 +5,8 @@ use rand_distr::Exp1;
 use twohop_input::Time;
 use twohop_radio::Stream;
 
-use super::{Profile, TrafficModel};
+use super::Profile;
+use crate::TrafficModel;
 use crate::queue::Packet;
 
 /// The voice model of 3GPP R1-070674: a two-state Markov chain that moves once per frame.
@@ -68,11 +69,12 @@ impl Source {
     fn interval_s(&mut self) -> f64 {
         let mut exponential = || self.stream.sample::<f64, _>(Exp1).max(f64::MIN_POSITIVE);
         match self.profile.model {
-            TrafficModel::FullBuffer => f64::INFINITY,
             TrafficModel::Poisson => exponential() / self.profile.packet_rate(),
             TrafficModel::Periodic => 1.0 / self.profile.packet_rate(),
             TrafficModel::Voip => VOICE_FRAME_S,
             TrafficModel::Ftp => exponential() * self.profile.file_interval.as_secs_f64(),
+            // A full buffer has no arrivals.
+            _ => f64::INFINITY,
         }
     }
 
@@ -108,8 +110,9 @@ mod tests {
 
     /// The packets of a CUE that requires `required_bps`.
     fn packets(model: TrafficModel, required_bps: f64, seconds: u64) -> Vec<Packet> {
-        let [profile, _] =
-            TrafficSettings { model, ..Default::default() }.profiles([required_bps; 2]);
+        let mut settings = TrafficSettings::default();
+        settings.model = model;
+        let [profile, _] = settings.profiles([required_bps; 2]);
         let mut source = Source::new(profile, Key::new(1, "test").stream());
         std::iter::from_fn(|| source.next_by(Time::from_secs(seconds))).collect()
     }

@@ -19,6 +19,7 @@ pub(super) fn frame_length(relays: usize) -> usize {
 
 /// The schedulers in this crate.
 #[doc(hidden)]
+#[inline]
 pub fn built_in_schedulers() -> Vec<SchedulerDefinition> {
     let fixed = |kind: Scheduler, summary| {
         let make = move |_: NoParameters, _: &_| BuiltInScheduler::of(kind);

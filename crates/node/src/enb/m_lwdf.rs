@@ -13,6 +13,7 @@ use super::built_in::frame_length;
 use super::{EnbView, Slot, SlotScheduler};
 use crate::{Parameters, SchedulerDefinition};
 
+#[inline]
 pub(super) fn definition() -> SchedulerDefinition {
     let summary =
         "Shares the slots by how long, and how much of, the CUEs' traffic has been waiting.";

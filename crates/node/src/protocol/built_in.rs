@@ -11,6 +11,7 @@ const PRICING_DAMPING: f64 = 0.1;
 
 /// The protocols that [`ProtocolKind`](crate::ProtocolKind) has variants for.
 #[doc(hidden)]
+#[inline]
 pub fn built_in_protocols() -> Vec<ProtocolDefinition> {
     vec![
         ProtocolDefinition::boxed(

@@ -9,6 +9,7 @@ pub(super) fn in_allocation(rbs: &[Transmission]) -> Option<String> {
     rbs.iter().position(is_nan).map(|rb| format!("a power on RB {rb} is NaN"))
 }
 
+#[inline]
 pub(super) fn in_note(note: &[u8], to: u32) -> Option<String> {
     let bytes = note.len();
     (bytes > MAX_NOTE_BYTES)

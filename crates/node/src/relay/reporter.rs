@@ -1,11 +1,17 @@
 //! What a relay tells its peers, and when.
 
+use std::collections::VecDeque;
+
 use twohop_input::Time;
-use twohop_x2::{CommonPart, Content, Indication, Owner, PeerPart, RbReport, Report, X2apScale};
+use twohop_x2::{
+    CommonPart, Contents, Encoded, Endpoint, Indication, Owner, Pdu, PeerPart, RbReport, Report,
+    X2apScale,
+};
 
 use super::fault;
 use crate::{
-    Hop, Precision, Protocol, RelayConfig, ReportSettings, Timing, Transmission, Trigger, View,
+    CrossGains, Hop, Precision, Protocol, RelayConfig, ReportSettings, Timing, Transmission,
+    Trigger, View,
 };
 
 /// An unchanged report is repeated this many times per trust time.
@@ -27,8 +33,9 @@ pub(super) struct Reporter {
     /// What each is told besides, and the versions of the stakes and the estimates behind that.
     for_peers: Vec<PeerPart>,
     versions: Option<[u64; 2]>,
-    /// Both parts together, by peer.
-    contents: Vec<Content>,
+    /// Both parts together, by peer, and when they last changed in more than the interference.
+    contents: Contents,
+    since: Time,
     /// The last report sent to each peer, if reports go out on change.
     last: Vec<Option<Report>>,
 }
@@ -49,7 +56,8 @@ impl Reporter {
             indications: vec![Default::default(); config.rbs],
             common: None,
             for_peers: Vec::new(),
-            contents: Vec::new(),
+            contents: Contents::default(),
+            since: Time::ZERO,
             versions: None,
             last: vec![None; config.peers.len()],
         }
@@ -69,6 +77,10 @@ impl Reporter {
             let old = std::mem::replace(&mut self.described[rb], new);
             if old != new {
                 self.common = None;
+            }
+            let is_finite = old.interference_w.is_finite() && new.interference_w.is_finite();
+            if !is_finite || new != (RbReport { interference_w: new.interference_w, ..old }) {
+                self.since = view.now();
             }
             if old.owner != new.owner {
                 self.versions = None;
@@ -96,43 +108,73 @@ impl Reporter {
         if renews_parts {
             self.versions = None;
             self.for_peers = peer_parts(view, protocol, rbs)?;
-            self.versions = versions;
+            (self.versions, self.since) = (versions, view.now());
         }
         if renews_parts || self.common.is_none() {
             let told = self.indications.iter().map(|&[_, told]| told);
             let common = self.common.get_or_insert_with(|| CommonPart::new(&self.described, told));
-            self.contents.clear();
-            self.contents.extend(Content::for_each_peer(common, &self.for_peers));
+            self.contents = Contents::new(common, &self.for_peers, self.since);
         }
         Ok(())
     }
 
-    /// The prepared report for one peer, unless its note is too long.
-    #[inline]
-    pub(super) fn write(
-        &self,
+    /// Adds the prepared reports that are due to `outbox`. Fails if a note is too long, and then
+    /// adds none.
+    pub(super) fn send(
+        &mut self,
         view: &View,
         protocol: &dyn Protocol,
         round: u32,
-        peer: usize,
-    ) -> Result<Report, String> {
-        let mut report = Report::of(view.now(), self.contents[peer].clone());
-        report.round = round;
-        report.slot_share = view.granted_share() as f32;
-        report.note = protocol.note(peer);
+        outbox: &mut VecDeque<(Endpoint, Encoded)>,
+    ) -> Result<(), String> {
+        let (config, &ReportSettings { send, precision, .. }) = (view.config(), &self.settings);
+        let mut fault = None;
+        let notes = config.peers.iter().enumerate().map(|(index, peer)| {
+            let note = if precision == Precision::X2ap { Vec::new() } else { protocol.note(index) };
+            if let Some(found) = fault::in_note(&note, peer.id) {
+                fault.get_or_insert(found);
+            }
+            note
+        });
+        let head = (view.now(), round, view.granted_share() as f32);
+        let reports = Encoded::reports(head, &self.contents, notes);
+        let reports = config.peers.iter().map(|peer| Endpoint::Relay(peer.id)).zip(reports);
+        fault.map_or(Ok(()), Err)?;
+        let is_plain = precision == Precision::Full && config.cross_gains == CrossGains::Given;
+        match send {
+            Trigger::Periodic if is_plain => outbox.extend(reports),
+            Trigger::Periodic | Trigger::OnChange => {
+                for (peer, (to, plain)) in reports.enumerate() {
+                    let Ok(Pdu::Report(report)) = plain.decode() else { continue };
+                    let report = self.adapt(view, peer, report);
+                    if self.is_due(peer, &report) {
+                        let sent =
+                            if is_plain { plain } else { Encoded::new(&Pdu::Report(report)) };
+                        outbox.push_back((to, sent));
+                    }
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// A report with the feedback and the precision that the settings ask for.
+    fn adapt(&self, view: &View, peer: usize, mut report: Report) -> Report {
         if let Some(feedback) = view.gain_feedback(peer) {
             report = report.with_gain_feedback(feedback);
         }
-        let report = match self.settings.precision {
+        match self.settings.precision {
             Precision::Full => report,
             Precision::Byte => report.in_bytes(),
             Precision::X2ap => {
                 // X2AP has no rounds, but relays that wait for each other need them.
-                report.round = if self.settings.timing == Timing::Rounds { round } else { 0 };
+                if self.settings.timing != Timing::Rounds {
+                    report.round = 0;
+                }
                 report.in_x2ap(self.scale)
             }
-        };
-        fault::in_note(&report.note, view.config().peers[peer].id).map_or(Ok(report), Err)
+        }
     }
 
     fn indicate(
@@ -155,9 +197,9 @@ impl Reporter {
     }
 
     /// Whether `report` should go out. If so, it is remembered as sent.
-    pub(super) fn is_due(&mut self, peer: usize, report: &Report) -> bool {
-        if self.settings.send != Trigger::OnChange {
-            return self.settings.send == Trigger::Periodic;
+    fn is_due(&mut self, peer: usize, report: &Report) -> bool {
+        if self.settings.send == Trigger::Periodic {
+            return true;
         }
         let repeats = self.last[peer].as_ref().is_some_and(|last| {
             report.sent - last.sent < self.heartbeat

@@ -21,21 +21,40 @@ const RELAY: usize = 0;
 const ENB: usize = 1;
 pub(super) const FIRST_PAIR: usize = 2;
 
+/// Whether a rounded value may stay in place of a new one.
+fn covers(held_w: f64, new_w: f64, headroom: f64) -> bool {
+    (new_w <= held_w) & (held_w <= new_w * headroom * headroom)
+}
+
+impl Measurement {
+    /// Whether all of it may stay, as it mostly does.
+    fn covers(&self, new: &Self, headroom: f64) -> bool {
+        let all_covered = |held: &[f64], new: &[f64]| {
+            held.iter().zip(new).fold(true, |all, (&held, &new)| all & covers(held, new, headroom))
+        };
+        all_covered(&self.hop1_w, &new.hop1_w)
+            & all_covered(&self.enb_w, &new.enb_w)
+            & all_covered(&self.rx_w, &new.rx_w)
+            & self.peers.iter().eq(&new.peers)
+    }
+}
+
 impl View {
     /// Takes a measurement, unless it is misshapen.
     pub(crate) fn set_measurement(&mut self, new: &Measurement) {
         let (rbs, pairs) = (self.config.rbs, self.config.pairs);
-        if !(is_list(&new.hop1_w, rbs)
-            && is_list(&new.enb_w, rbs)
-            && is_list(&new.rx_w, pairs * rbs))
-        {
-            return;
-        }
         let headroom = match self.belief {
             Belief::Reported if self.config.is_in_large_network() => LARGE_NETWORK_HEADROOM,
             Belief::Reported => BACKGROUND_HEADROOM,
             _ => 1.0,
         };
+        if self.measurement.as_ref().is_some_and(|held| held.covers(new, headroom))
+            || !(is_list(&new.hop1_w, rbs)
+                && is_list(&new.enb_w, rbs)
+                && is_list(&new.rx_w, pairs * rbs))
+        {
+            return;
+        }
         let held = self.measurement.get_or_insert_with(|| Measurement {
             hop1_w: vec![0.0; rbs],
             enb_w: vec![0.0; rbs],
@@ -54,7 +73,7 @@ impl View {
         for (held, new) in lists {
             for (held, new) in held.chunks_exact_mut(rbs).zip(new.chunks_exact(rbs)) {
                 for ((held, &new), changed) in held.iter_mut().zip(new).zip(&mut self.changed) {
-                    if !(new..=new * headroom * headroom).contains(held) {
+                    if !covers(*held, new, headroom) {
                         (*held, *changed) = (new * headroom, true);
                     }
                 }
@@ -159,6 +178,9 @@ impl View {
             Belief::Measured => measured_w,
             Belief::Reported => {
                 let included = self.measurement.as_ref().map_or(&[][..], |held| &held.peers);
+                if included.is_empty() {
+                    return measured_w + self.reported_w[row].iter().sum::<f64>();
+                }
                 let reported = self.reported_w[row].iter().enumerate();
                 let others = reported.filter(|(peer, _)| !included.contains(peer));
                 measured_w + others.map(|(_, watts)| watts).sum::<f64>()

@@ -1,7 +1,7 @@
 //! The newest report from each peer, for as long as it is trusted.
 
 use twohop_input::Time;
-use twohop_x2::{Owner, RbReport, Report, Stake};
+use twohop_x2::{Encoded, Owner, RbReport, Report, Stake};
 
 use crate::{RelayConfig, ReportSettings, Trigger};
 
@@ -14,6 +14,7 @@ pub(crate) struct Peers {
     trust: Time,
     /// Whether a peer's silence means that its reports are being lost.
     periodic: bool,
+    ids: Vec<u32>,
     peers: Vec<PeerState>,
     /// The trusted reports' contents, by RB and peer, without the senders' own interference.
     rbs: Vec<RbReport>,
@@ -50,11 +51,17 @@ impl Peers {
             period,
             trust: settings.trust_at(period),
             periodic: settings.send == Trigger::Periodic,
+            ids: config.peers.iter().map(|peer| peer.id).collect(),
             peers: vec![PeerState { arrived: now, newest: None, live: true }; config.peers.len()],
             rbs: vec![RbReport::default(); config.peers.len() * config.rbs],
             is_news: vec![false; config.peers.len() * config.rbs],
             lag: None,
         }
+    }
+
+    #[inline]
+    pub(super) fn index_of(&self, relay: u32) -> Option<usize> {
+        self.ids.binary_search(&relay).ok()
     }
 
     pub(super) fn report(&self, peer: usize) -> Option<&Report> {
@@ -104,6 +111,15 @@ impl Peers {
     pub(crate) fn rounds(&self) -> impl Iterator<Item = u32> {
         let live = self.peers.iter().filter(|peer| peer.live);
         live.map(|peer| peer.newest.as_ref().map_or(0, |report| report.round))
+    }
+
+    /// The short way for a report that only [renews](Encoded::renew) the trusted one.
+    #[inline]
+    pub(super) fn take_repeat(&mut self, peer: usize, now: Time, message: &Encoded) -> bool {
+        let PeerState { arrived, newest: Some(last), live: true } = &mut self.peers[peer] else {
+            return false;
+        };
+        message.renew(last).then(|| *arrived = now).is_some()
     }
 
     /// Takes a report unless it is late, repeated or misshapen, and marks the RBs on which it

@@ -7,8 +7,8 @@ use twohop_input::reading::{Array, Axis, Notes, counted};
 
 use super::decibels::representable;
 use super::unit::{Hint, MAX_GAIN};
-use super::{ChannelAxis, ChannelFormat, Gains, Link, is_modelled};
-use crate::{Node, limits};
+use super::{Gains, Link, is_modelled};
+use crate::{ChannelAxis, ChannelFormat, Node, limits};
 
 const AXES_EXAMPLE: &str = r#"radio.channel_format.axes = ["sender", "receiver", "rb"]"#;
 const NAMES_EXAMPLE: &str = r#"radio.channel_format.senders = ["r0.c0", "r0"]
@@ -88,7 +88,8 @@ pub(super) fn read(
 pub(super) fn add_second_hops(gains: &mut Gains) {
     let strongest = gains.links.values().flat_map(|link| &link.values).copied().fold(0.0, f64::max);
     let gain = representable((SECOND_HOP_MARGIN * strongest).clamp(1.0, MAX_GAIN));
-    let relays: BTreeSet<usize> = gains.links.keys().filter_map(|(from, _)| from.relay()).collect();
+    let mut relays = BTreeSet::new();
+    relays.extend(gains.links.keys().filter_map(|(from, _)| from.relay()));
     for relay in relays.into_iter().map(|relay| relay as u32) {
         let link = Link { values: vec![gain; gains.rbs], line: None };
         gains.links.insert((Node::Relay(relay), Node::PairRx(relay, 0)), link);

@@ -32,7 +32,8 @@ pub(super) fn channel(
     notes: &mut Notes,
 ) -> Result<Channel, InputError> {
     let Gains { links, rbs, .. } = gains;
-    let nodes: BTreeSet<Node> = links.keys().flat_map(|&(from, to)| [from, to]).collect();
+    let mut nodes = BTreeSet::new();
+    nodes.extend(links.keys().flat_map(|&(from, to)| [from, to]));
     let shape = Shape::holding(&nodes, *rbs, donors, |relay, relays, enbs| {
         find_donor(gains, relay, relays, enbs)
     })?;
@@ -107,7 +108,10 @@ type Row<'a> = (usize, u32, &'a [f64]);
 fn pack(rows: &[Row], ues: usize, rbs: usize) -> Outgoing {
     let audiences = [false, true].map(|of_relay| {
         let rows = rows.iter().filter(|&&(transmitter, ..)| (transmitter == ues) == of_relay);
-        Vec::from_iter(BTreeSet::from_iter(rows.map(|&(_, receiver, _)| receiver)))
+        let mut receivers = Vec::from_iter(rows.map(|&(_, receiver, _)| receiver));
+        twohop_sort::ascending(&mut receivers);
+        receivers.dedup();
+        receivers
     });
     let mut outgoing = Outgoing::default();
     outgoing.restart(audiences, ues * rbs);

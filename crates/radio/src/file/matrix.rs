@@ -5,8 +5,8 @@ use twohop_input::{InputError, Row, Table};
 
 use super::columns::ValueColumn;
 use super::unit::Hint;
-use super::{ChannelAxis, ChannelFormat, Gains, ROW_EXAMPLE, array};
-use crate::Node;
+use super::{Gains, ROW_EXAMPLE, array};
+use crate::{ChannelAxis, ChannelFormat, Node};
 
 pub(super) fn read(
     file: &InputFile,

@@ -4,7 +4,6 @@ mod array;
 mod assemble;
 mod columns;
 mod decibels;
-mod format;
 mod matrix;
 mod rows;
 mod unit;
@@ -18,8 +17,7 @@ use std::sync::Arc;
 use twohop_input::InputError;
 use twohop_input::reading::{FileCache, InputFile, Notes};
 
-pub use self::format::{ChannelAxis, ChannelFormat, GainUnit};
-use crate::{Channel, Node, RadioSettings};
+use crate::{Channel, ChannelFormat, GainUnit, Node, RadioSettings};
 
 const ROW_EXAMPLE: &str = "r0.c0,r0,-88.41,-95.02";
 

@@ -9,8 +9,8 @@ use twohop_input::{InputError, Row, Table};
 
 use super::columns::Columns;
 use super::unit::Hint;
-use super::{ChannelAxis, ChannelFormat, Gains, Link, ROW_EXAMPLE, array, is_needed};
-use crate::{Node, limits};
+use super::{Gains, Link, ROW_EXAMPLE, array, is_needed};
+use crate::{ChannelAxis, ChannelFormat, Node, limits};
 
 pub(super) fn read(
     file: &InputFile,
@@ -99,8 +99,8 @@ impl Reader<'_> {
             let start = (position(from) * shape[1] + position(to)) * shape[2];
             values[start..][..shape[2]].copy_from_slice(&link.values);
         }
-        let axes = vec![ChannelAxis::Sender, ChannelAxis::Receiver, ChannelAxis::Rb];
-        let format = ChannelFormat { axes, ..format.clone() };
+        let mut format = format.clone();
+        format.axes = vec![ChannelAxis::Sender, ChannelAxis::Receiver, ChannelAxis::Rb];
         array::read(&Array::row_major(&shape, values, false), self.hint, &format, notes)
             .map_err(|error| error.at(file.name()))
     }

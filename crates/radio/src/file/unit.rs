@@ -59,20 +59,20 @@ pub(super) fn make_linear(
 
     let unit = choose(gains, options, notes).map_err(|error| error.at(file.name()))?;
     let (words, range) = match unit {
-        GainUnit::Auto | GainUnit::Db => ("gains in dB", "a gain from -inf to 200 dB"),
         GainUnit::Linear => ("linear power gains", "a linear gain from 0 to 1e20"),
         GainUnit::Amplitude => ("amplitudes, squared", "an amplitude of at most 1e10"),
         GainUnit::PathLoss => ("path losses in dB", "a path loss from -200 dB to inf"),
+        _ => ("gains in dB", "a gain from -inf to 200 dB"),
     };
     notes.say(words);
     for (&ends, link) in &mut gains.links {
         for value in &mut link.values {
             let gain = match unit {
                 _ if value.is_nan() => 0.0,
-                GainUnit::Auto | GainUnit::Db => from_db(*value),
                 GainUnit::Linear => representable(*value),
                 GainUnit::Amplitude => representable(*value * *value),
                 GainUnit::PathLoss => from_db(-*value),
+                _ => from_db(*value),
             };
             if is_modelled(ends) && !(0.0..=MAX_GAIN).contains(&gain) {
                 let cause = format!("{value} is not {range}, on the link {},{}", ends.0, ends.1);

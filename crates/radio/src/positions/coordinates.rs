@@ -3,8 +3,7 @@
 use twohop_input::reading::{Heading, Notes};
 use twohop_input::{Distance, InputError, Row, Table};
 
-use super::format::{CoordinateUnit, PositionsFormat};
-use crate::Point;
+use crate::{CoordinateUnit, Point, PositionsFormat};
 
 const PLANAR: [&str; 2] = ["x east easting", "y north northing"];
 const GEOGRAPHIC: [&str; 2] = ["lon lng long longitude", "lat latitude"];
@@ -63,9 +62,9 @@ impl Coordinates {
         let mut points: Vec<Point> =
             table.rows().map(|row| self.point(row)).collect::<Result<_, _>>()?;
         let unit = match self.unit {
-            CoordinateUnit::M => "metres",
             CoordinateUnit::Km => "kilometres",
             CoordinateUnit::Degrees => "degrees, projected around the first row",
+            _ => "metres",
         };
         let [east, north] = self.columns.map(|column| &table.headings()[column]);
         notes.say(format!("east from {east} and north from {north}, in {unit}"));

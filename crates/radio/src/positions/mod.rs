@@ -1,7 +1,6 @@
 //! Positions read from a table.
 
 mod coordinates;
-mod format;
 mod sites;
 
 use std::collections::{BTreeMap, BTreeSet};
@@ -12,8 +11,7 @@ use twohop_input::reading::{FileCache, InputFile, Notes, counted};
 use twohop_input::{InputError, Table};
 
 use self::coordinates::Coordinates;
-pub use self::format::{CoordinateUnit, PositionsFormat, SiteKind};
-use crate::{Layout, NetworkSettings, Node, Shape};
+use crate::{Layout, NetworkSettings, Node, PositionsFormat, Shape, SiteKind};
 
 const EXAMPLE: &str = "node,x_m,y_m\nenb0,0,0\nr0,108.3,62.5";
 

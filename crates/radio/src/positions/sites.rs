@@ -40,15 +40,17 @@ pub(super) fn shape_around(
                 .example(format!("{node},0,0"))
         })
     };
-    let mut named: BTreeSet<Node> = given.0.keys().copied().collect();
+    let mut named = BTreeSet::new();
+    named.extend(given.0.keys().copied());
     let shape = if named.iter().all(|node| matches!(node, Node::Enb(_))) {
-        let settings = NetworkSettings { cells: named.len(), ..settings.clone() };
+        let mut settings = settings.clone();
+        settings.cells = named.len();
         settings.validate()?;
         Shape::regular(&settings)
     } else {
         let is_ue = |node: &&Node| !matches!(node, Node::Enb(_) | Node::Relay(_));
-        let with_ues: BTreeSet<usize> =
-            named.iter().filter(is_ue).filter_map(|ue| ue.relay()).collect();
+        let mut with_ues = BTreeSet::new();
+        with_ues.extend(named.iter().filter(is_ue).filter_map(|ue| ue.relay()));
         let last_relay = named.iter().filter_map(|node| node.relay()).max().unwrap_or(0);
         for relay in 0..=last_relay {
             place(Node::Relay(relay as u32))?;

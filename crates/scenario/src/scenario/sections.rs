@@ -50,7 +50,7 @@ pub enum ErrorDistribution {
 impl ErrorDistribution {
     /// One ξ.
     #[doc(hidden)]
-    #[inline]
+    #[inline(always)]
     pub fn draw(self, stream: &mut Stream) -> f64 {
         match self {
             Self::Uniform => stream.random_range(-1.0..=1.0),

@@ -1,11 +1,13 @@
 //! Reading one of our own CSV files.
 
+mod block;
+
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader};
+use std::io::{self, BufReader};
 use std::ops::Range;
 use std::path::PathBuf;
 
-use super::BUFFER_BYTES;
+use self::block::Block;
 use crate::Error;
 
 /// A file that is read a row at a time, because it may hold millions.
@@ -13,19 +15,21 @@ pub struct Rows {
     path: PathBuf,
     reader: BufReader<File>,
     header: Vec<String>,
-    /// The present row's text, where each cell lies in it, and the lines read so far.
-    text: String,
-    cells: Vec<Range<usize>>,
-    lines: u64,
+    block: Block,
+    /// The present row's cells in that, and the line after it.
+    cells: Range<usize>,
+    next_line: usize,
+    /// The lines before the block.
+    earlier_lines: usize,
 }
 
 impl Rows {
     pub fn open(path: PathBuf) -> Result<Self, Error> {
         let file = File::open(&path).map_err(|error| Error::input(&path, error))?;
-        let reader = BufReader::with_capacity(BUFFER_BYTES, file);
-        let (header, text, cells, lines) = Default::default();
-        let mut rows = Self { path, reader, header, text, cells, lines };
-        rows.read_row().map_err(|error| rows.error(error))?;
+        let (header, block, cells, next_line, earlier_lines) = Default::default();
+        let reader = BufReader::new(file);
+        let mut rows = Self { path, reader, header, block, cells, next_line, earlier_lines };
+        rows.read_row()?;
         let title = |column| rows.text(column).trim_start_matches('\u{feff}').to_owned();
         rows.header = (0..rows.cells.len()).map(title).collect();
         Ok(rows)
@@ -50,7 +54,7 @@ impl Rows {
 
     /// Moves to the next row; false at the end.
     pub fn advance(&mut self) -> Result<bool, Error> {
-        self.read_row().map_err(|error| self.error(error))?;
+        self.read_row()?;
         match (self.cells.len(), self.header.len()) {
             (0, _) => Ok(false),
             (found, wanted) if found == wanted => Ok(true),
@@ -60,59 +64,29 @@ impl Rows {
         }
     }
 
-    /// Reads the next row that is not blank. At the end there are no cells.
-    fn read_row(&mut self) -> io::Result<()> {
-        self.cells.clear();
-        self.text.clear();
-        while self.text.is_empty() {
-            if !self.read_line()? {
+    /// Moves to the next row that is not blank. At the end there are no cells.
+    #[inline]
+    fn read_row(&mut self) -> Result<(), Error> {
+        loop {
+            while self.next_line < self.block.lines() {
+                self.cells = self.block.cells_of(self.next_line);
+                self.next_line += 1;
+                if self.cells.len() > 1 || (self.cells.len() == 1 && !self.text(0).is_empty()) {
+                    return Ok(());
+                }
+            }
+            self.earlier_lines += std::mem::take(&mut self.next_line);
+            self.cells = 0..0;
+            let fault = |error| Error::input(&self.path, error);
+            if !self.block.fill(&mut self.reader).map_err(fault)? {
                 return Ok(());
             }
-            self.text.truncate(self.text.trim_end_matches(['\r', '\n']).len());
         }
-        // The long files have no quotes, and this is three times as fast as a full parser.
-        let mut start = 0;
-        for (index, byte) in self.text.bytes().enumerate() {
-            match byte {
-                b',' => self.cells.push(std::mem::replace(&mut start, index + 1)..index),
-                b'"' => return self.read_quoted_row(),
-                _ => {}
-            }
-        }
-        self.cells.push(start..self.text.len());
-        Ok(())
     }
 
-    fn read_quoted_row(&mut self) -> io::Result<()> {
-        self.text.push('\n');
-        // A quoted cell may go on over further lines.
-        let (mut counted, mut quotes) = (0, 0);
-        loop {
-            quotes += self.text[counted..].matches('"').count();
-            counted = self.text.len();
-            if quotes % 2 == 0 {
-                break;
-            }
-            if !self.read_line()? {
-                return Err(io::Error::other("a quote is never closed"));
-            }
-        }
-        let mut record = csv::StringRecord::new();
-        let mut parser =
-            csv::ReaderBuilder::new().has_headers(false).from_reader(self.text.as_bytes());
-        parser.read_record(&mut record)?;
-        self.cells = (0..record.len()).filter_map(|cell| record.range(cell)).collect();
-        self.text = record.as_slice().to_owned();
-        Ok(())
-    }
-
-    fn read_line(&mut self) -> io::Result<bool> {
-        self.lines += 1;
-        Ok(self.reader.read_line(&mut self.text)? > 0)
-    }
-
+    #[inline]
     pub fn text(&self, column: usize) -> &str {
-        &self.text[self.cells[column].clone()]
+        self.block.cell(self.cells.start + column)
     }
 
     /// Whether these columns hold other text than `last`, which then takes theirs.
@@ -145,7 +119,8 @@ impl Rows {
     }
 
     pub fn error(&self, cause: impl ToString) -> Error {
-        let place = format!("{}, line {}", self.path.display(), self.lines);
+        let place =
+            format!("{}, line {}", self.path.display(), self.earlier_lines + self.next_line);
         twohop_input::InputError::new(cause.to_string()).at(place).into()
     }
 }
@@ -169,6 +144,17 @@ mod tests {
     fn a_file_that_a_spreadsheet_saved_again_reads_the_same() {
         let cells = read("\u{feff}a,\"b\"\r\n1,\r\n\r\n\"x,\n\"\"y\"\"\",µ\r\n3,4").unwrap();
         assert_eq!(cells, ["1", "", "x,\n\"y\"", "µ", "3", "4"]);
+    }
+
+    #[test]
+    fn rows_and_their_lines_are_kept_from_block_to_block() {
+        for row in ["10,2\n", "10,2\r\n", "\"10\",2\n\n", "10,2\r"] {
+            let text = format!("a,b\n{}", row.repeat(50_000));
+            assert!(read(&text).unwrap() == ["10", "2"].repeat(50_000), "{row:?}");
+            let Err(Error::Input(error)) = read(&format!("{text}3")) else { panic!("it was read") };
+            let line = 2 + 50_000 * row.matches('\n').count().max(1);
+            assert!(error.to_string().contains(&format!("line {line}:")), "{row:?}: {error}");
+        }
     }
 
     #[test]

@@ -3,10 +3,10 @@
 //! At rest a relay's reports differ only in their heads. So the rest is made once, and a recipient
 //! knows it for the same without a look at it.
 
-use std::num::NonZeroU32;
 use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use twohop_input::Time;
 
 use super::gains::GainFeedback;
 use super::indication::{PackedIndications, X2apScale};
@@ -34,51 +34,79 @@ pub(super) enum Body {
 
 impl Fields {
     /// Their size in a frame, if they are all held as bytes already.
-    fn encoded_size(&self) -> Option<NonZeroU32> {
+    pub(super) fn encoded_size(&self) -> Option<usize> {
         /// The kind of body, and that there are no gains.
         const FIXED: usize = 2;
         let Self { body: Body::Full(rbs), indications, gains: None } = self else { return None };
         let lists = [&rbs.common[..], &rbs.for_peer, indications.bytes()].map(size_of_list);
-        NonZeroU32::new((FIXED + lists.iter().sum::<usize>()) as u32)
+        Some(FIXED + lists.iter().sum::<usize>())
     }
 }
 
-/// What one peer is told. All of a relay's lie side by side, under one reference count.
+/// What a relay tells each of its peers.
 #[doc(hidden)]
-#[derive(Clone, Debug)]
-pub struct Content {
-    all: Arc<[Fields]>,
-    index: u32,
-    pub(super) encoded_size: Option<NonZeroU32>,
+#[derive(Clone, Debug, Default)]
+pub struct Contents {
+    pub(super) shared: SharedFields,
+    /// The size of each in a frame.
+    pub(super) sizes: Vec<u32>,
 }
 
-impl Content {
-    /// One for each of `parts`.
-    pub fn for_each_peer(common: &CommonPart, parts: &[PeerPart]) -> impl Iterator<Item = Self> {
+impl Contents {
+    /// One for each of `parts`. Owners, powers and parts have been the same `since` then.
+    pub fn new(common: &CommonPart, parts: &[PeerPart], since: Time) -> Self {
         let fields = |PeerPart(for_peer): &PeerPart| {
             let rbs = PackedRbs { common: common.records.clone(), for_peer: for_peer.clone() };
             Fields { body: Body::Full(rbs), indications: common.indications.clone(), gains: None }
         };
-        let all = Arc::from_iter(parts.iter().map(fields));
-        (0..parts.len()).map(move |index| Self::at(Arc::clone(&all), index))
+        let by_peer = Arc::from_iter(parts.iter().map(fields));
+        let sizes = by_peer.iter().map(|it| it.encoded_size().unwrap_or(0) as u32).collect();
+        Self { shared: SharedFields { by_peer, since }, sizes }
+    }
+}
+
+/// All peers' fields, under one reference count.
+#[derive(Clone, Debug, Default)]
+pub(super) struct SharedFields {
+    by_peer: Arc<[Fields]>,
+    /// Since when the sender has said the same of its RBs, its own interference aside. It does not
+    /// cross the wire.
+    since: Time,
+}
+
+/// Stands for a `since` that is not known.
+const UNKNOWN: Time = Time::MAX;
+
+impl SharedFields {
+    /// Whether they are known to hold no news after `last`, from the same sender.
+    #[inline]
+    pub(super) fn repeat(&self, last: &Self) -> bool {
+        self.since == last.since && self.since != UNKNOWN
     }
 
+    #[inline]
+    pub(super) fn replace_by(&mut self, new: &Self) {
+        if !Arc::ptr_eq(&self.by_peer, &new.by_peer) {
+            self.clone_from(new);
+        }
+    }
+}
+
+/// What one peer is told.
+#[derive(Clone, Debug)]
+pub(super) struct Content {
+    pub(super) shared: SharedFields,
+    pub(super) peer: u32,
+}
+
+impl Content {
     pub(super) fn new(fields: Fields) -> Self {
-        Self::at(Arc::new([fields]), 0)
-    }
-
-    fn at(all: Arc<[Fields]>, index: usize) -> Self {
-        Self { encoded_size: all[index].encoded_size(), index: index as u32, all }
+        Self { shared: SharedFields { by_peer: Arc::new([fields]), since: UNKNOWN }, peer: 0 }
     }
 
     #[inline]
     pub(super) fn fields(&self) -> &Fields {
-        &self.all[self.index as usize]
-    }
-
-    #[inline]
-    pub(super) fn is_clone_of(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.all, &other.all) && self.index == other.index
+        &self.shared.by_peer[self.peer as usize]
     }
 }
 

@@ -1,10 +1,11 @@
 //! The per-RB fields of X2AP's LOAD INFORMATION (3GPP TS 36.423).
 
-use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use smallvec::SmallVec;
 
 use super::rb::{Owner, RbReport};
-use super::small::SmallBytes;
 
 /// The interference over the noise at the top of the low and of the medium overload level, and at
 /// a typical high one. The standard leaves the levels to the implementation.
@@ -56,17 +57,36 @@ impl Indication {
 }
 
 /// Indications at four bits per RB.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(transparent)]
-pub(super) struct PackedIndications(SmallBytes<16>);
+#[derive(Debug, Default, PartialEq)]
+pub(super) struct PackedIndications(SmallVec<[u8; 16]>);
+
+impl Clone for PackedIndications {
+    /// The derived one would copy byte by byte.
+    #[inline]
+    fn clone(&self) -> Self {
+        Self(SmallVec::from_slice(&self.0))
+    }
+}
+
+impl Serialize for PackedIndications {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_bytes(&self.0)
+    }
+}
+
+impl<'de> Deserialize<'de> for PackedIndications {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        serde_bytes::deserialize(deserializer).map(|bytes: Cow<[u8]>| Self(bytes[..].into()))
+    }
+}
 
 impl PackedIndications {
     pub(super) fn bytes(&self) -> &[u8] {
-        &self.0.0
+        &self.0
     }
 
     pub(super) fn get(&self, rb: usize) -> Indication {
-        let byte = self.bytes().get(rb / 2).copied().unwrap_or(0);
+        let byte = self.0.get(rb / 2).copied().unwrap_or(0);
         Indication::from_nibble(byte >> (4 * (rb % 2)) & 0xf)
     }
 }
@@ -78,7 +98,7 @@ impl FromIterator<Indication> for PackedIndications {
         while let Some(low) = nibbles.next() {
             bytes.push(low | nibbles.next().unwrap_or(0) << 4);
         }
-        Self(SmallBytes(bytes))
+        Self(bytes)
     }
 }
 

@@ -32,10 +32,7 @@ impl Report {
         Self::of(sent, Content::new(Fields { body, indications, gains: None }))
     }
 
-    /// As [`Self::new`], from what is encoded already.
-    #[doc(hidden)]
-    #[inline]
-    pub fn of(sent: Time, content: Content) -> Self {
+    fn of(sent: Time, content: Content) -> Self {
         Self { sent, round: 0, slot_share: 1.0, note: Vec::new(), content }
     }
 
@@ -186,7 +183,7 @@ impl Report {
         (rbs, ues): (usize, usize),
         news: &mut Vec<(usize, RbReport)>,
     ) -> bool {
-        if last.is_some_and(|last| self.content.is_clone_of(&last.content)) {
+        if last.is_some_and(|last| self.content.shared.repeat(&last.content.shared)) {
             return self.has_valid_share();
         }
         if self.rbs() != rbs || !self.has_valid_share() {

@@ -6,7 +6,6 @@
 //! is the same wherever the receiver runs, and is known at least one link delay in advance.
 
 mod rto;
-mod settings;
 #[cfg(test)]
 mod tests;
 
@@ -16,7 +15,7 @@ use std::collections::{BinaryHeap, VecDeque};
 use twohop_input::Time;
 
 use self::rto::Rto;
-pub use self::settings::{SctpSettings, Transport};
+use crate::SctpSettings;
 
 /// Miss indications that start a fast retransmission (section 7.2.4).
 const MISS_THRESHOLD: u8 = 3;

@@ -105,7 +105,8 @@ fn a_lost_fast_retransmission_waits_for_the_restarted_timer() {
 
 #[test]
 fn the_timer_doubles_up_to_its_limit_and_the_association_then_gives_up() {
-    let settings = SctpSettings { max_retransmissions: 6, ..SctpSettings::default() };
+    let mut settings = SctpSettings::default();
+    settings.max_retransmissions = 6;
     let run = run(settings, 1, losing(|_| true), perfect);
     assert_eq!(run.sent_ms, [0, 100, 300, 700, 1500, 2500, 3500]);
     assert_eq!((run.delivered.len(), run.transmissions[&0]), (0, 7));
@@ -113,7 +114,8 @@ fn the_timer_doubles_up_to_its_limit_and_the_association_then_gives_up() {
 
 #[test]
 fn a_full_buffer_drops_new_messages_and_the_old_ones_follow_an_outage() {
-    let settings = SctpSettings { send_buffer: 7, ..SctpSettings::default() };
+    let mut settings = SctpSettings::default();
+    settings.send_buffer = 7;
     let run = run(settings, 15, losing(|now| now < 250), perfect);
     // The second timeout gets through, and each round trip then doubles the window.
     let times = [305, 315, 315, 325, 325, 325, 325];
@@ -160,7 +162,8 @@ proptest! {
         send_buffer in 1_usize..50,
         max_retransmissions in 0_u32..5,
     ) {
-        let settings = SctpSettings { send_buffer, max_retransmissions, ..Default::default() };
+        let mut settings = SctpSettings::default();
+        (settings.send_buffer, settings.max_retransmissions) = (send_buffer, max_retransmissions);
         let (mut data, mut sack) = (delays.iter().cycle(), delays.iter().rev().cycle());
         let run = run(settings, 60, |_| *data.next().unwrap(), |_| *sack.next().unwrap());
         prop_assert!(run.transmissions.keys().copied().eq(0..60));

@@ -74,29 +74,35 @@ async fn step(
     courier: &mut Courier<'_>,
     window: Window,
 ) -> Result<(), Error> {
-    let (until, all_in) = (window.until, courier.fleet.expect(window.due.len()));
+    let until = window.until;
+    courier.fleet.expect(window.due.len());
     for &host in &window.due {
         courier.step(host, until, clock.agenda.release(host, until));
     }
-    harness.log_window()?;
-    all_in.await;
-    let answers = answers(courier.fleet, &window.due, harness.now).await?;
+    harness.write_records()?;
+    let answers = answers(clock, courier.fleet, &window.due, harness.now).await?;
     clock.close(harness, &window, answers)
 }
 
 /// The progress of each host in `due`, in that order.
-async fn answers(fleet: &mut Fleet, due: &[usize], now: Time) -> Result<Vec<Progress>, Error> {
+async fn answers(
+    clock: &mut VirtualClock,
+    fleet: &mut Fleet,
+    due: &[usize],
+    now: Time,
+) -> Result<Vec<Progress>, Error> {
     let roster = fleet.roster;
     let patience = fleet.patience.map(|patience| patience.saturating_add(STALL_GRACE));
     let mut answers: Vec<Option<Progress>> = due.iter().map(|_| None).collect();
     for _ in due {
-        let Some((host, event)) = within(patience, fleet.next()).await else {
+        let Some((host, event)) = within(patience, fleet.next_expected()).await else {
             let silent = due.iter().zip(&answers).filter(|(_, answer)| answer.is_none());
             let silent = roster.names(silent.map(|(&host, _)| host));
             return Err(Error::Membership(format!("{silent} stopped answering at {now}")));
         };
         let reason = match (event, due.binary_search(&host)) {
             (HostEvent::Progress(progress), Ok(index)) => {
+                clock.note(roster, host, &progress);
                 answers[index] = Some(progress);
                 continue;
             }

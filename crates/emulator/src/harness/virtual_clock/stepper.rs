@@ -201,9 +201,12 @@ impl Stepper {
             self.clock.agenda.release(host, window.until);
             self.hosts[host].run_until(window.until)
         };
-        let (mail, answers): (Vec<_>, _) = window.due.iter().map(step).unzip();
+        let (mail, answers): (Vec<_>, Vec<_>) = window.due.iter().map(step).unzip();
         for (to, frame) in mail.into_iter().flatten() {
-            self.hosts[self.harness.roster.index_of(to)].accept(frame);
+            self.hosts[self.harness.roster.index_of(to)].accept(&mut vec![frame]);
+        }
+        for (&host, progress) in window.due.iter().zip(&answers) {
+            self.clock.note(self.harness.roster, host, progress);
         }
         self.clock.close(&mut self.harness, window, answers)
     }

@@ -12,10 +12,6 @@ pub(super) struct Links {
 }
 
 impl Links {
-    pub(super) fn len(&self) -> usize {
-        self.links.len()
-    }
-
     pub(super) fn get_mut(&mut self, plane: Plane, to: Endpoint) -> Option<&mut Link> {
         self.keys.binary_search(&key(plane, to)).ok().map(|index| &mut self.links[index])
     }

@@ -2,6 +2,7 @@
 
 use std::array::from_fn;
 
+use twohop_alloc::link::ByHop;
 use twohop_search::{Cell, Coupling, Link};
 
 use super::group::Group;
@@ -12,6 +13,9 @@ use crate::view::HOPS;
 /// Interference is measured with an error, so the partners' part of a measurement is taken to be
 /// up to this many times what their reports imply.
 const MEASUREMENT_DOUBT: f64 = 2.0;
+/// The share of a peer's penalty that enters the price in a large network. Less gives more rate,
+/// and serves fewer UEs.
+const LARGE_NETWORK_PENALTY_SHARE: f32 = 0.7;
 
 pub(super) struct LocalCell<'a> {
     pub(super) view: &'a View,
@@ -41,17 +45,14 @@ impl LocalCell<'_> {
             return [1.0; 2];
         }
         let (view, noise_w) = (self.view, self.view.config().noise_w);
-        let (mut partners_w, mut others_w) = ([0.0; 2], [0.0; 2]);
-        for peer in 0..view.config().peers.len() {
-            let is_partner = self.group.is_partner(peer);
-            if is_partner || (self.measures_air && self.group.size() > 1) {
-                let (sum_w, from_w) = (
-                    if is_partner { &mut partners_w } else { &mut others_w },
-                    view.interference_from_w(peer, ue, rb),
-                );
-                *sum_w = from_fn(|h| sum_w[h] + from_w[h]);
-            }
-        }
+        let add = |sum_w: ByHop, peer| {
+            let from_w = view.interference_from_w(peer, ue, rb);
+            from_fn(|h| sum_w[h] + from_w[h])
+        };
+        let partners_w = self.group.partner_peers().fold([0.0; 2], add);
+        let others = (0..view.config().peers.len()).filter(|&peer| !self.group.is_partner(peer));
+        let counts_others = self.measures_air && self.group.size() > 1;
+        let others_w = if counts_others { others.fold([0.0; 2], add) } else { [0.0; 2] };
         let doubt = if self.measures_air { MEASUREMENT_DOUBT } else { 1.0 };
         HOPS.map(|hop| {
             let (h, factor) = (hop as usize, view.interference_factor(hop));
@@ -90,7 +91,7 @@ impl LocalCell<'_> {
             .collect();
         let median = |gain: &dyn Fn(&Coupling) -> f64| {
             let mut gains: Vec<_> = known.iter().map(gain).collect();
-            gains.sort_by(f64::total_cmp);
+            twohop_sort::ascending(&mut gains);
             gains.get(gains.len() / 2).copied().unwrap_or(0.0)
         };
         Coupling {
@@ -134,22 +135,27 @@ impl Cell for LocalCell<'_> {
     }
 
     /// The slopes of the peers' stakes, with each penalty spread over its tolerance.
-    fn outside_price(&self, ue: usize, rb: usize) -> [f64; 2] {
-        let mut price = [0.0; 2];
+    fn set_outside_prices(&self, rb: usize, links: &mut [Link]) {
+        let share = if self.is_in_large_network { LARGE_NETWORK_PENALTY_SHARE } else { 1.0 };
+        links.iter_mut().for_each(|link| link.outside_price = [0.0; 2]);
         for peer in (0..self.view.config().peers.len()).filter(|&it| !self.group.is_partner(it)) {
             let Some(stake) = &self.view.peer_rb(peer, rb).stake else { continue };
-            let gains = self.view.gains_to_peer(peer, ue, rb);
-            for h in 0..2 {
-                let cliff = if stake.tolerance_w[h] > 0.0 {
-                    stake.penalty / stake.tolerance_w[h]
-                } else {
-                    0.0
-                };
+            let per_w = [0, 1].map(|h| {
+                let tolerance_w = stake.tolerance_w[h];
+                let cliff =
+                    if tolerance_w > 0.0 { share * stake.penalty / tolerance_w } else { 0.0 };
                 let slope = stake.weight * (1.0 - stake.saturation).max(0.0) * stake.price[h];
-                price[h] += f64::from((slope + cliff).min(f32::MAX)) * gains[h];
+                f64::from((slope + cliff).min(f32::MAX))
+            });
+            let gains_of = self.view.gains_to_peer_by_ue(peer, rb);
+            for Link { ue, outside_price, .. } in &mut *links {
+                let gains = gains_of((*ue).into());
+                *outside_price = from_fn(|h| outside_price[h] + per_w[h] * gains[h]);
             }
         }
-        price.map(|price| self.parameters.outside_weight * price)
+        for Link { outside_price, .. } in links {
+            *outside_price = outside_price.map(|price| self.parameters.outside_weight * price);
+        }
     }
 
     fn coupling(&self, ue: usize, rb: usize, other: &Link) -> Coupling {

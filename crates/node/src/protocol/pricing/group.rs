@@ -11,6 +11,9 @@ use crate::{MAX_NOTE_BYTES, Peer, Precision, RelayConfig, RelayStart, View};
 const SMALL_NETWORK: u32 = 5;
 /// The share of its excess that the estimate of the delay keeps at each update.
 const DELAY_MEMORY: f64 = 0.9;
+/// In a large network every switch of plans gives dozens of relays work, so a group lets some turns
+/// add up. The groups' switches are spread over these periods.
+const LARGE_NETWORK_SWITCH_PERIODS: u64 = 4;
 
 #[derive(Clone, Debug)]
 pub(super) struct Group {
@@ -27,6 +30,9 @@ pub(super) struct Group {
     lost: Vec<u32>,
     /// About the greatest age at which news from a partner is first seen.
     delay: Time,
+    /// Plans go on the air only every so many periods, counted from this many before time zero.
+    switch_periods: u64,
+    switch_offset: u64,
 }
 
 /// A peer in the same group.
@@ -82,6 +88,12 @@ impl Group {
             partners: Vec::new(),
             lost: Vec::new(),
             delay: Time::ZERO,
+            switch_periods: if config.is_in_large_network() {
+                LARGE_NETWORK_SWITCH_PERIODS
+            } else {
+                1
+            },
+            switch_offset: config.enb.into(),
         }
     }
 
@@ -129,6 +141,11 @@ impl Group {
         self.is_partner[peer]
     }
 
+    /// The partners, as indices into the peers.
+    pub(super) fn partner_peers(&self) -> impl Iterator<Item = usize> {
+        self.each_partner().map(|partner| partner.peer)
+    }
+
     /// The relay and its partners.
     pub(super) fn size(&self) -> u32 {
         self.partners.len() as u32 + 1
@@ -158,13 +175,15 @@ impl Group {
             || view.now() >= written + self.delay.max(lag) * (before + 1) + self.period * before
     }
 
-    /// The start of the first period by which all partners should have what is sent `now`.
+    /// The first time to switch plans by which all partners should have what is sent `now`.
     pub(super) fn activation_time(&self, now: Time) -> Time {
         if self.partners.is_empty() {
             return now;
         }
         let period_ns = self.period.as_nanos().max(1);
-        Time::from_nanos((now + self.delay).as_nanos().div_ceil(period_ns) * period_ns)
+        let (every, offset) = (self.switch_periods, self.switch_offset);
+        let first = (now + self.delay).as_nanos().div_ceil(period_ns);
+        Time::from_nanos(((first + offset).next_multiple_of(every) - offset) * period_ns)
     }
 
     /// Decides who is sent the token with this update's reports. Its author sends it at once. From

@@ -10,6 +10,7 @@ use crate::{RelayStart, View};
 /// Other groups are still settling when a search ends. So any change from outside earns an extra
 /// turn, until there have been this many.
 const FOLLOWING_TURNS: u32 = 3;
+const LARGE_NETWORK_FOLLOWING_TURNS: u32 = 2;
 /// The wait between extra turns doubles, so that two groups cannot displace each other's UEs at a
 /// steady pace. A relay alone has its loyalty for that, and stops doubling sooner.
 const DOUBLINGS: u32 = 30;
@@ -101,7 +102,9 @@ impl Planner {
         }
         let served = |search: &Search| search.best().served(|relay| relay == id);
         let is_alone = group.size() == 1;
-        let follows = has_changed && !is_alone && self.extra_turns < FOLLOWING_TURNS;
+        let most =
+            if cell.is_in_large_network { LARGE_NETWORK_FOLLOWING_TURNS } else { FOLLOWING_TURNS };
+        let follows = has_changed && !is_alone && self.extra_turns < most;
         let may_repair = !is_searching && now >= self.next_extra_turn;
         let is_known = !has_changed && self.serving == Some(self.version);
         let repairs = may_repair && !is_known && (follows || served(search) < self.served);

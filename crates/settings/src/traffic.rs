@@ -119,7 +119,8 @@ impl TrafficSettings {
     }
 
     /// The traffic of a CUE and of a pair.
-    pub(crate) fn profiles(&self, [cue_bps, d2d_bps]: [f64; 2]) -> [Profile; 2] {
+    #[doc(hidden)]
+    pub fn profiles(&self, [cue_bps, d2d_bps]: [f64; 2]) -> [Profile; 2] {
         [(&self.cue, cue_bps), (&self.d2d, d2d_bps)].map(|(own, required_bps)| {
             let model = own.model.unwrap_or(self.model);
             let (packet_bytes, budget_ms) = match model {
@@ -157,20 +158,22 @@ impl TrafficOverrides {
 
 /// One kind of UE's traffic, with every default filled in.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Profile {
-    pub(crate) model: TrafficModel,
-    pub(crate) offered_bps: f64,
-    pub(crate) packet_bytes: u64,
-    pub(crate) file_bytes: u64,
-    pub(crate) file_interval: Time,
-    pub(crate) delay_budget: Time,
-    pub(crate) discard: bool,
-    pub(crate) queue_packets: u64,
+#[doc(hidden)]
+pub struct Profile {
+    pub model: TrafficModel,
+    pub offered_bps: f64,
+    pub packet_bytes: u64,
+    pub file_bytes: u64,
+    pub file_interval: Time,
+    pub delay_budget: Time,
+    pub discard: bool,
+    pub queue_packets: u64,
 }
 
 impl Profile {
     /// The mean number of packets per second, under `poisson` and `periodic`.
-    pub(super) fn packet_rate(&self) -> f64 {
+    #[inline]
+    pub fn packet_rate(&self) -> f64 {
         self.offered_bps / (8 * self.packet_bytes) as f64
     }
 

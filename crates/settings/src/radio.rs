@@ -1,125 +1,40 @@
-//! The `[network]` and `[radio]` tables of a scenario.
+//! The `[radio]` table of a scenario.
 
 use std::path::PathBuf;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use twohop_input::{Decibels, Distance, Frequency, InputError, Power, PowerDensity, Time};
+use twohop_input::{Decibels, Frequency, InputError, Power, PowerDensity, Time};
+use twohop_rate::RateCurve;
 
-use crate::{ChannelFormat, GainUnit, PathLoss, PositionsFormat, RateCurve, Shadowing, limits};
+use crate::{ChannelFormat, GainUnit, refuse};
 
-/// How many nodes there are, and where they stand.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(default)]
+/// The law of path loss on links with a relay at one end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
-pub struct NetworkSettings {
-    /// eNBs, laid out on a hexagonal grid. Each has its own scheduler.
-    pub cells: usize,
-    /// Relays per cell, evenly spaced on a circle around the eNB.
-    pub relays: usize,
-    /// Cellular UEs per relay; may be 0.
-    pub cues: usize,
-    /// D2D pairs per relay; may be 0.
-    pub d2d_pairs: usize,
-    /// Resource blocks (RBs), which all relays reuse.
-    pub resource_blocks: usize,
-    /// Distance between neighbouring eNBs.
-    pub cell_distance: Distance,
-    /// Distance from an eNB to its relays.
-    pub enb_to_relay: Distance,
-    /// Radius of the disc around a relay over which its CUEs are spread evenly.
-    pub relay_radius: Distance,
-    /// Least distance from a relay to its CUEs.
-    pub min_cue_distance: Distance,
-    /// Radius of the circle around a relay on which its D2D UEs stand.
-    pub relay_to_d2d: Distance,
-    /// Distance between the two UEs of a pair: at most twice `relay_to_d2d`.
-    pub d2d_distance: Distance,
-    /// A table of nodes and their coordinates. Its names give the number of eNBs, relays and UEs;
-    /// around eNBs or relays that it gives alone, the rest are drawn.
-    pub positions_file: Option<PathBuf>,
-    /// How to read `positions_file`, where the file leaves it open.
-    #[serde(skip_serializing_if = "PositionsFormat::is_default")]
-    pub positions_format: PositionsFormat,
-    /// For a positions or channel file with several eNBs: the eNB of each relay, as in
-    /// `[0, 0, 1]`. Without it, positions give each relay the nearest eNB, and a channel file the
-    /// only eNB it has a row to or else an equal split in order.
-    pub donors: Vec<u32>,
+pub enum PathLoss {
+    /// `paper` for one cell and `3gpp` for several.
+    Auto,
+    /// The paper's formulas, which are 3GPP's for line of sight, at any distance.
+    Paper,
+    /// Line of sight or not, drawn per link with the probability that TR 36.814 (case 1) gives
+    /// for its length.
+    #[serde(rename = "3gpp")]
+    ByDistance,
+    /// Never line of sight.
+    Nlos,
 }
 
-impl Default for NetworkSettings {
-    fn default() -> Self {
-        Self {
-            cells: 1,
-            relays: 3,
-            cues: 5,
-            d2d_pairs: 3,
-            resource_blocks: 13,
-            cell_distance: Distance::from_metres(500.0),
-            enb_to_relay: Distance::from_metres(125.0),
-            relay_radius: Distance::from_metres(200.0),
-            min_cue_distance: Distance::from_metres(10.0),
-            relay_to_d2d: Distance::from_metres(60.0),
-            d2d_distance: Distance::from_metres(80.0),
-            positions_file: None,
-            positions_format: PositionsFormat::default(),
-            donors: Vec::new(),
-        }
-    }
-}
-
-impl NetworkSettings {
-    /// Checks that such a network can be laid out, and is within [`limits`].
-    pub fn validate(&self) -> Result<(), InputError> {
-        self.validate_counts()?;
-        for (key, distance) in [
-            ("cell_distance", self.cell_distance),
-            ("enb_to_relay", self.enb_to_relay),
-            ("relay_radius", self.relay_radius),
-            ("min_cue_distance", self.min_cue_distance),
-            ("relay_to_d2d", self.relay_to_d2d),
-            ("d2d_distance", self.d2d_distance),
-        ] {
-            if !(distance.metres() > 0.0 && distance.metres() <= 1e6) {
-                let cause = format!("{distance} is not a distance above 0m and up to 1000km");
-                return Err(refuse("network", key, cause, "\"100m\""));
-            }
-        }
-        if self.min_cue_distance.metres() > self.relay_radius.metres() {
-            let cause = format!("no CUE fits: it exceeds relay_radius, {}", self.relay_radius);
-            return Err(refuse("network", "min_cue_distance", cause, "\"10m\""));
-        }
-        let diameter = Distance::from_metres(2.0 * self.relay_to_d2d.metres());
-        if self.d2d_pairs > 0 && self.d2d_distance.metres() > diameter.metres() {
-            let cause = format!(
-                "peers {} apart do not fit on a circle {diameter} across (twice relay_to_d2d)",
-                self.d2d_distance
-            );
-            return Err(refuse("network", "d2d_distance", cause, &format!("\"{diameter}\"")));
-        }
-        Ok(())
-    }
-
-    fn validate_counts(&self) -> Result<(), InputError> {
-        let relays = self.cells.saturating_mul(self.relays);
-        let ues = self.cues.saturating_add(self.d2d_pairs);
-        let larger_kind = if self.cues >= self.d2d_pairs { "cues" } else { "d2d_pairs" };
-        for (key, count, limit, what, example) in [
-            ("cells", self.cells, limits::RELAYS, "cells", "1"),
-            ("relays", relays, limits::RELAYS, "relays", "3"),
-            (larger_kind, ues, limits::UES_PER_RELAY, "CUEs and pairs per relay", "5"),
-            ("resource_blocks", self.resource_blocks, limits::RESOURCE_BLOCKS, "RBs", "13"),
-        ] {
-            if count == 0 {
-                let cause = format!("the number of {what} must be at least 1");
-                return Err(refuse("network", key, cause, example));
-            }
-            limits::check(count, limit, what).map_err(|error| {
-                error.key(format!("network.{key}")).example(format!("{key} = {example}"))
-            })?;
-        }
-        Ok(())
-    }
+/// How shadowing varies over a link's RBs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Shadowing {
+    /// Drawn anew for each RB, as in the paper.
+    PerRb,
+    /// The same on all RBs of a link.
+    PerLink,
 }
 
 /// How a hop's SINR becomes a rate.
@@ -213,11 +128,13 @@ impl Default for RadioSettings {
 
 impl RadioSettings {
     /// Noise power on one RB (σ²), in watts, with the noise figure.
+    #[inline]
     pub fn noise_w(&self) -> f64 {
         self.noise_density.watts_per_hz() * self.rb_bandwidth.hertz() * self.noise_figure.linear()
     }
 
     /// The curve from SINR to rate that `rate_model` and `max_sinr` give.
+    #[inline]
     pub fn rate_curve(&self) -> RateCurve {
         let curve = match self.rate_model {
             RateModel::Shannon => RateCurve::SHANNON,
@@ -250,13 +167,14 @@ impl RadioSettings {
             }
         }
         if self.couplings == 0 {
-            return Err(refuse("radio", "couplings", "it must be at least 1".into(), "64"));
+            return Err(refuse("radio", "couplings", "it must be at least 1", "64"));
         }
         Ok(())
     }
 
     /// Warns of values that the model can compute with, but that are more likely slips.
-    pub(crate) fn warn_of_implausible(&self) {
+    #[doc(hidden)]
+    pub fn warn_of_implausible(&self) {
         let threshold = self.interference_threshold;
         if (f64::MIN_POSITIVE..150.0).contains(&threshold.dbm()) {
             tracing::warn!(
@@ -292,8 +210,4 @@ impl RadioSettings {
             }
         }
     }
-}
-
-pub(crate) fn refuse(table: &str, key: &str, cause: String, example: &str) -> InputError {
-    InputError::new(cause).key(format!("{table}.{key}")).example(format!("{key} = {example}"))
 }

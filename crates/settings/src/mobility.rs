@@ -4,8 +4,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use twohop_input::{Distance, InputError, Speed, Time};
 
-use crate::RadioSettings;
-use crate::settings::refuse;
+use crate::{RadioSettings, refuse};
 
 const MAX_SPEED_KMH: f64 = 1000.0;
 const MAX_DELAY_SPREAD: Time = Time::from_millis(1);
@@ -43,7 +42,8 @@ impl MobilitySettings {
     }
 
     /// The delay spread, unless the RBs fade independently.
-    pub(super) fn multipath(&self) -> Option<Time> {
+    #[doc(hidden)]
+    pub fn multipath(&self) -> Option<Time> {
         self.delay_spread.or(self.moves().then_some(Time::from_nanos(500)))
     }
 
@@ -58,7 +58,7 @@ impl MobilitySettings {
             return Err(refuse("mobility", "delay_spread", cause, "\"500ns\""));
         }
         if !(1e-3..=1e9).contains(&self.shadowing_distance.metres()) {
-            let cause = "it must be from 0.001m to 1000000km".into();
+            let cause = "it must be from 0.001m to 1000000km";
             return Err(refuse("mobility", "shadowing_distance", cause, "\"50m\""));
         }
         if self.multipath().is_some() && radio.coherence_time.is_some() {

@@ -104,6 +104,7 @@ impl Trace {
     }
 
     /// The delay of a link's `message`th message, if the link starts `phase` (0 to 1) into the loop.
+    #[inline]
     pub(crate) fn delay(&self, now: Time, message: u64, phase: f64) -> Option<Time> {
         let wrap = |position: u64, length: u64| {
             position.wrapping_add((phase * length as f64) as u64) % length

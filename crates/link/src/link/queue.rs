@@ -20,6 +20,7 @@ pub(super) struct Queue {
 
 impl Queue {
     /// How long a message takes to wait and be sent, or `None` if the queue is full.
+    #[inline]
     pub(super) fn admit(&mut self, limit: Bottleneck, now: Time, bytes: usize) -> Option<Time> {
         while self.departures.pop_front_if(|departure| *departure <= now).is_some() {}
         if self.departures.len() >= limit.capacity {

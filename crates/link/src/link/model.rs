@@ -25,11 +25,14 @@ pub(super) struct Impairments {
     pub(super) loss: Loss,
     pub(super) duplicate: f64,
     pub(super) bottleneck: Option<Bottleneck>,
-    min_delay: Time,
+    pub(super) min_delay: Time,
+    /// Whether every message arrives once, just `min_delay` after it is sent.
+    pub(super) only_delays: bool,
 }
 
 impl LinkModel {
     /// No message arrives sooner than this after it is sent.
+    #[inline]
     pub fn min_delay(&self) -> Time {
         self.0.min_delay
     }
@@ -49,7 +52,7 @@ impl LinkSettings {
             distribution: settings.jitter_distribution.unwrap_or_default(),
         };
         let delay = checker.delay()?;
-        Ok(LinkModel(Arc::new(Impairments {
+        let mut it = Impairments {
             min_delay: delay::jittered(delay.least(), jitter.least()),
             delay,
             jitter,
@@ -57,7 +60,14 @@ impl LinkSettings {
             loss: checker.loss()?,
             duplicate: checker.probability("duplicate", settings.duplicate.unwrap_or_default())?,
             bottleneck: checker.bottleneck()?,
-        })))
+            only_delays: false,
+        };
+        it.only_delays = matches!(it.delay, Delay::Fixed(_))
+            && (it.jitter.scale == Time::ZERO && it.reorder)
+            && (it.loss == Loss::independent(0.0)
+                && it.duplicate == 0.0
+                && it.bottleneck.is_none());
+        Ok(LinkModel(Arc::new(it)))
     }
 }
 

@@ -33,6 +33,7 @@ impl Loss {
     }
 
     /// Moves the chain on by one message, and tells whether that message is lost.
+    #[inline]
     pub(super) fn strikes(&self, in_bad_state: &mut Option<bool>, rng: &mut impl Rng) -> bool {
         let chance_of_bad = match *in_bad_state {
             Some(true) => 1.0 - self.bad_to_good,

@@ -21,6 +21,7 @@ pub(super) enum Delay {
 
 impl Delay {
     /// The delay before jitter of a link's `index`th message, or `None` if a trace says it is lost.
+    #[inline]
     pub(super) fn base(&self, now: Time, index: u64, trace_phase: f64) -> Option<Time> {
         match self {
             Self::Fixed(latency) => Some(*latency),
@@ -45,7 +46,7 @@ pub(super) struct Jitter {
 
 impl Jitter {
     /// An offset in seconds, with a mean of zero.
-    #[inline(always)]
+    #[inline]
     pub(super) fn draw(&self, rng: &mut impl Rng) -> f64 {
         let unit = match self.distribution {
             JitterDistribution::Uniform => 2.0 * rng.random::<f64>() - 1.0,
@@ -55,7 +56,7 @@ impl Jitter {
             // Shape 3 and minimum 2 give a mean of 3.
             JitterDistribution::Pareto => 2.0 / libm::cbrt(1.0 - rng.random::<f64>()) - 3.0,
         };
-        if self.scale == Time::ZERO { 0.0 } else { unit * self.scale.as_secs_f64() }
+        unit * self.scale.as_secs_f64()
     }
 
     /// The lowest offset that [`Jitter::draw`] can give.
@@ -69,6 +70,7 @@ impl Jitter {
 }
 
 /// `base` moved by `offset` seconds, to the nearest microsecond and never below zero.
+#[inline]
 pub(super) fn jittered(base: Time, offset: f64) -> Time {
     if offset == 0.0 && base.as_nanos().is_multiple_of(1_000) {
         return base;

@@ -3,10 +3,15 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use twohop_input::{Decibels, InputError, Percent};
-use twohop_radio::{RadioSettings, RateModel};
 
-use super::mcs::{MAX_RBS, RB_HERTZ};
-use crate::refuse;
+use crate::{RadioSettings, RateModel, refuse};
+
+/// The most RBs that LTE's table of block sizes covers.
+#[doc(hidden)]
+pub const MAX_RBS: usize = 110;
+/// The bandwidth of the RBs that it is for.
+#[doc(hidden)]
+pub const RB_HERTZ: f64 = 180e3;
 
 /// The link layer under `radio.rate_model = "lte"`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]

@@ -53,7 +53,8 @@ impl ChannelFormat {
     }
 
     /// Whether the nodes' names come from these settings, and not from the file.
-    pub(super) fn names_nodes(&self) -> bool {
+    #[doc(hidden)]
+    pub fn names_nodes(&self) -> bool {
         self.interference_channel || !self.senders.is_empty() || !self.receivers.is_empty()
     }
 }

@@ -1,0 +1,117 @@
+//! Some whole rows of a CSV file, split into cells.
+
+use std::io::{self, BufRead, Read};
+use std::ops::Range;
+
+use super::super::BUFFER_BYTES;
+
+#[derive(Default)]
+pub(super) struct Block {
+    /// Every cell, each followed by one byte.
+    text: String,
+    /// Where each cell starts in that, and the cell that each line starts with. Both have one more
+    /// entry for the end.
+    cells: Vec<usize>,
+    lines: Vec<usize>,
+}
+
+impl Block {
+    /// Takes the next lines of `file`. Returns whether there were any.
+    pub(super) fn fill(&mut self, file: &mut impl BufRead) -> io::Result<bool> {
+        let mut bytes = std::mem::take(&mut self.text).into_bytes();
+        bytes.clear();
+        file.take(BUFFER_BYTES as u64).read_to_end(&mut bytes)?;
+        file.read_until(b'\n', &mut bytes)?;
+        if bytes.last().is_some_and(|&last| last != b'\n') {
+            bytes.push(b'\n');
+        }
+        self.cells.splice(.., [0]);
+        self.lines.splice(.., [0]);
+        if bytes.iter().fold(false, |any, byte| any | matches!(byte, b'"' | b'\r')) {
+            close_quote(&mut bytes, file)?;
+            self.parse(&bytes)?;
+        } else {
+            self.text = String::from_utf8(bytes).map_err(io::Error::other)?;
+            self.split();
+        }
+        Ok(self.lines() > 0)
+    }
+
+    /// The long files have no quotes, and this is several times as fast as a full parser.
+    fn split(&mut self) {
+        const LOW_BITS: u64 = u64::from_le_bytes([0x7f; 8]);
+        // The top bit of each byte of `word` that is `byte` (Warren, Hacker's Delight, section 6-1).
+        let find = |word: u64, byte: u8| {
+            let other = word ^ u64::from_le_bytes([byte; 8]);
+            !(((other & LOW_BITS) + LOW_BITS) | other | LOW_BITS)
+        };
+        let (words, rest) = self.text.as_bytes().as_chunks();
+        let mut last = [0; 8];
+        last[..rest.len()].copy_from_slice(rest);
+        for (index, word) in words.iter().chain([&last]).enumerate() {
+            let word = u64::from_le_bytes(*word);
+            let line_ends = find(word, b'\n');
+            let mut ends = find(word, b',') | line_ends;
+            while ends != 0 {
+                let bit = ends.trailing_zeros();
+                if line_ends >> bit & 1 == 1 {
+                    self.lines.push(self.cells.len());
+                }
+                self.cells.push(8 * index + bit as usize / 8 + 1);
+                ends &= ends - 1;
+            }
+        }
+    }
+
+    fn parse(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let mut parser =
+            csv::ReaderBuilder::new().has_headers(false).flexible(true).from_reader(bytes);
+        let (mut record, mut counted, mut line) = (csv::StringRecord::new(), 0, 0);
+        while parser.read_record(&mut record)? {
+            // A row stands on its last line, and any that it has passed over have no cells.
+            let last = parser.position().byte() as usize - 1;
+            line += count(b'\n', &bytes[counted..last]);
+            counted = last;
+            self.lines.resize(self.lines.len().max(line + 1), self.cells.len() - 1);
+            for cell in &record {
+                self.text.extend([cell, ","]);
+                self.cells.push(self.text.len());
+            }
+            self.lines.push(self.cells.len() - 1);
+        }
+        self.lines.resize(self.lines.len().max(count(b'\n', bytes) + 1), self.cells.len() - 1);
+        Ok(())
+    }
+
+    pub(super) fn lines(&self) -> usize {
+        self.lines.len().saturating_sub(1)
+    }
+
+    /// The numbers of a line's cells.
+    #[inline]
+    pub(super) fn cells_of(&self, line: usize) -> Range<usize> {
+        self.lines[line]..self.lines[line + 1]
+    }
+
+    #[inline]
+    pub(super) fn cell(&self, cell: usize) -> &str {
+        &self.text[self.cells[cell]..self.cells[cell + 1] - 1]
+    }
+}
+
+/// Reads on for as long as a quoted cell does.
+fn close_quote(bytes: &mut Vec<u8>, file: &mut impl BufRead) -> io::Result<()> {
+    let mut quotes = count(b'"', bytes);
+    while quotes % 2 == 1 {
+        let counted = bytes.len();
+        if file.read_until(b'\n', bytes)? == 0 {
+            return Err(io::Error::other("a quote is never closed"));
+        }
+        quotes += count(b'"', &bytes[counted..]);
+    }
+    Ok(())
+}
+
+fn count(wanted: u8, bytes: &[u8]) -> usize {
+    bytes.iter().filter(|&&byte| byte == wanted).count()
+}
