@@ -137,7 +137,7 @@ fn geometry(view: &View, ue: usize) -> f64 {
 /// The indices of the `count` lowest values; of equal ones, the first.
 fn lowest(count: usize, values: Vec<f64>) -> Vec<usize> {
     let mut indices: Vec<usize> = (0..values.len()).collect();
-    twohop_sort::by_key(&mut indices, |&index| values[index]);
+    twohop_slices::sort_by_key(&mut indices, |&index| values[index]);
     indices.truncate(count);
     indices
 }

@@ -25,6 +25,8 @@ use twohop_node::{Hop, ProtocolDefinition};
 const HOPS: [Hop; 2] = [Hop::First, Hop::Second];
 
 /// Every baseline.
+// Definitions are inlined, so that the readers of their parameters are compiled with the registry,
+// which is not optimised.
 #[inline]
 pub fn all() -> Vec<ProtocolDefinition> {
     vec![

@@ -156,7 +156,7 @@ pub fn median(values: &mut [f64]) -> Estimate {
     if count == 0 {
         return f64::NAN.into();
     }
-    twohop_sort::ascending(values);
+    twohop_slices::sort(values);
     let value = f64::midpoint(values[(count - 1) / 2], values[count / 2]);
     match lower_rank(count) {
         0 => value.into(),

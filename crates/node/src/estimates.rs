@@ -3,6 +3,7 @@
 //! A list "by UE and RB" holds UE `u`'s value for RB `n` at `u * rbs + n`, and likewise for pairs.
 
 use serde::{Deserialize, Serialize};
+use twohop_slices::prefetch;
 
 use crate::{Peer, RelayConfig};
 
@@ -59,6 +60,15 @@ pub struct Measurement {
     pub peers: Vec<usize>,
 }
 
+impl Measurement {
+    /// Asks for its memory.
+    #[doc(hidden)]
+    #[inline]
+    pub fn prefetch(&self) {
+        [&self.hop1_w, &self.enb_w, &self.rx_w].into_iter().for_each(|list| prefetch(&list[..]));
+    }
+}
+
 /// Whether `values` are `len` finite numbers, none negative.
 pub(crate) fn is_list(values: &[f64], len: usize) -> bool {
     values.len() == len
@@ -90,7 +100,7 @@ impl Estimates {
         [&self.gain_hop1, &self.gain_hop2, &self.reference_hop1, &self.reference_hop2]
     }
 
-    fn lists(&self) -> impl Iterator<Item = &Vec<f64>> {
+    pub(crate) fn lists(&self) -> impl Iterator<Item = &Vec<f64>> {
         let cross = self.peers.iter().flat_map(|peer| [peer.outgoing(), peer.incoming()]);
         self.own_lists().into_iter().chain(cross.flatten())
     }

@@ -9,6 +9,7 @@ use std::collections::VecDeque;
 use std::fmt;
 
 use twohop_input::Time;
+use twohop_slices::prefetch;
 use twohop_x2::codec::DecodeError;
 use twohop_x2::{Backlog, Encoded, Endpoint, Message, Pdu, Request};
 
@@ -52,6 +53,8 @@ impl Relay {
     ///
     /// If no `protocol` is given, and `allocation` names one of another crate or gives it wrong
     /// parameters.
+    // Inlined, so that this crate does not compile the readers of the protocols' parameters.
+    #[inline]
     pub fn new(
         config: RelayConfig,
         allocation: &AllocationSettings,
@@ -61,9 +64,21 @@ impl Relay {
         now: Time,
     ) -> Self {
         let start = RelayStart { config, allocation: allocation.clone(), reports: reports.clone() };
-        let config = &start.config;
+        let protocol = protocol.unwrap_or_else(|| start.built_in_protocol());
+        Self::with_protocol(start, protocol, estimates, now)
+    }
+
+    /// [`Self::new`] for a protocol that has been made.
+    #[doc(hidden)]
+    pub fn with_protocol(
+        start: RelayStart,
+        protocol: Box<dyn Protocol>,
+        estimates: Estimates,
+        now: Time,
+    ) -> Self {
+        let RelayStart { config, allocation, reports } = &start;
         let mut relay = Self {
-            protocol: Some(protocol.unwrap_or_else(|| start.built_in_protocol())),
+            protocol: Some(protocol),
             damping: start.damping(),
             timing: reports.timing,
             timer: Timer::new(allocation.period, start.phase_and_stream().0, now),
@@ -82,7 +97,7 @@ impl Relay {
             request: Request::default(),
             reporter: Reporter::new(config, allocation.period, reports),
             outbox: VecDeque::new(),
-            view: View::new(start.config, allocation, reports, now),
+            view: View::new(start.config, &start.allocation, &start.reports, now),
         };
         relay.handle_estimates(estimates);
         relay.update_status();
@@ -222,6 +237,17 @@ impl Relay {
     /// What the relay knows, as of its last update or [`Self::prepare`].
     pub fn view(&self) -> &View {
         &self.view
+    }
+
+    /// Asks for the memory that every update reads.
+    #[doc(hidden)]
+    pub fn prefetch(&self) {
+        prefetch(self);
+        self.view.prefetch();
+        self.reporter.prefetch();
+        self.protocol.as_deref().into_iter().for_each(prefetch);
+        prefetch(&self.status.rbs[..]);
+        prefetch(&self.plans[..]);
     }
 
     /// Brings the view up to `now`, when an update is due then and all its inputs are in. The

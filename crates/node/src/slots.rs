@@ -36,7 +36,7 @@ impl Default for SlotSet {
 impl SlotSet {
     /// These `slots` of every `frame`, or `None` if the frame is empty or lacks one of them.
     pub(crate) fn new(frame: u32, mut slots: Vec<u32>) -> Option<Self> {
-        twohop_sort::ascending(&mut slots);
+        twohop_slices::sort(&mut slots);
         slots.dedup();
         (frame > slots.last().copied().unwrap_or(0)).then_some(Self { frame, slots })
     }

@@ -10,6 +10,7 @@ mod peers;
 use twohop_alloc::{Hop, Problem, Protection, UncertaintySet};
 use twohop_input::Time;
 use twohop_rate::RateCurve;
+use twohop_slices::prefetch;
 use twohop_x2::{Backlog, Encoded, Owner, RbReport, Report};
 
 use self::cross_gains::GainExchange;
@@ -252,6 +253,23 @@ impl View {
         let sinr =
             |ue, hop| transmission.powers_w()[hop as usize] * self.sinr_per_watt(hop, ue, rb);
         transmission.owner().map_or([0.0; 2], |ue| HOPS.map(|hop| sinr(ue, hop)))
+    }
+
+    /// Asks for the memory that every update reads.
+    pub(crate) fn prefetch(&self) {
+        self.peers.prefetch();
+        self.measurement.iter().for_each(Measurement::prefetch);
+        prefetch(&self.config.peers[..]);
+        prefetch(&self.changed[..]);
+    }
+
+    /// Asks for all that a search reads.
+    pub(crate) fn prefetch_all(&self) {
+        prefetch(&self.estimates.peers[..]);
+        self.peers.prefetch_contents();
+        prefetch(&self.reported_w[..]);
+        prefetch(&self.caps_w[..]);
+        self.estimates.lists().for_each(|list| prefetch(&list[..]));
     }
 
     /// Marks all changes as seen by the protocol.

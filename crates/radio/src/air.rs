@@ -1,5 +1,7 @@
 //! What an allocation causes on the true channel: rates.
 
+use twohop_slices::prefetch;
+
 use crate::{Channel, Interference, Node, RadioSettings, RelayShape, Shape};
 
 /// What one relay does on one RB.
@@ -61,6 +63,8 @@ impl Channel {
     ) -> Vec<f64> {
         let shape: &RelayShape = &self.shape.relays()[relay];
         let (noise_w, curve) = (radio.noise_w(), radio.rate_curve());
+        let (own, rbs) = (&self.own[relay], self.shape.rbs());
+        allocation.in_use(relay).for_each(|(rb, ue, _)| prefetch(&own[ue * rbs + rb]));
         let mut rates = vec![0.0; shape.ues()];
         for (rb, ue, _) in allocation.in_use(relay) {
             let sinrs =

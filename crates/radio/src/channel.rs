@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use crate::outgoing::{List, Outgoing};
-use crate::propagation::normal;
+use crate::propagation::{Fading, fading_on, normal};
 use crate::{Key, Node, RelayShape, Shape};
 
 /// Fewer relays than this are too little work to be worth waking another thread.
@@ -19,11 +19,13 @@ pub struct Channel {
     pub(crate) pooled: Vec<f64>,
     /// At `[relay][ue * rbs + rb]`, a copy of h₁ and h₂: searching for them at every sample is slow.
     pub(crate) own: Vec<Vec<[f64; 2]>>,
+    /// What the fading was drawn by, for as long as the gains before fading are left out.
+    pub(crate) drawn_fading: Option<Fading>,
 }
 
 impl Channel {
     pub(crate) fn new(shape: Shape, outgoing: Vec<Outgoing>, pooled: Vec<f64>) -> Self {
-        let mut channel = Self { shape, outgoing, pooled, own: Vec::new() };
+        let mut channel = Self { shape, outgoing, pooled, own: Vec::new(), drawn_fading: None };
         channel.refresh_own_gains();
         channel
     }
@@ -75,7 +77,7 @@ impl Channel {
         });
         move |rb| {
             let Some((outgoing, first, place)) = found else { return 0.0 };
-            outgoing.find(first + rb, place).map_or(0.0, |index| outgoing.gains.get(index))
+            outgoing.gain(first + rb, place)
         }
     }
 
@@ -129,6 +131,7 @@ impl Channel {
     /// Moves every link's Rayleigh fading on, so that its complex amplitude keeps `correlation`
     /// with the present one: 0 draws it anew. Gains from a file count as unfaded.
     pub fn fade(&mut self, correlation: f64, key: Key) {
+        self.restore_means();
         let spread = ((1.0 - correlation * correlation) / 2.0).sqrt();
         self.outgoing.par_iter_mut().enumerate().for_each(|(relay, outgoing)| {
             let mut stream = key.with(relay as u64).stream();
@@ -141,6 +144,25 @@ impl Channel {
             });
         });
         self.refresh_own_gains();
+    }
+
+    /// Works out the gains before fading, if they were left out. A large channel that stands still
+    /// never needs them, and they would double its table.
+    pub(crate) fn restore_means(&mut self) {
+        let Some(fading) = self.drawn_fading.take() else { return };
+        let (shape, rbs) = (&self.shape, self.shape.rbs());
+        self.outgoing.par_iter_mut().zip(shape.relays()).for_each(|(outgoing, relay)| {
+            let mut means = Vec::with_capacity(outgoing.gains.len());
+            for (first, from) in (0..).step_by(rbs).zip(relay.transmitters()) {
+                let key = |&to: &u32| fading.of(from, shape.receivers()[to as usize]);
+                let keys = Vec::from_iter(outgoing.audience(first).iter().map(key));
+                for rb in 0..rbs {
+                    let mean = |(place, gain): (usize, f64)| gain / fading_on(rb)(keys[place]);
+                    means.extend(outgoing.list(first + rb).map(|kept| mean(kept) as f32));
+                }
+            }
+            outgoing.means = means;
+        });
     }
 
     /// The gains from `from` on an RB, each with its receiver's index in [`Shape::receivers`].

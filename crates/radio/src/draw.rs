@@ -44,10 +44,11 @@ pub(crate) fn channel(
         Some((relays.iter().map(draw).collect::<Option<Vec<_>>>()?, pool))
     };
     let batches = shape.relays().par_chunks(shape.relays().len().div_ceil(BATCHES));
-    let batches: Vec<_> = batches.map(draw_batch).collect::<Option<_>>()?;
+    let batches: Vec<_> = batches.with_max_len(1).map(draw_batch).collect::<Option<_>>()?;
     let (outgoing, pools): (Vec<_>, Vec<_>) = batches.into_iter().unzip();
     let pooled = if is_pooled { drawer.total(&pools) } else { Vec::new() };
-    Some(Channel::new(shape, outgoing.into_iter().flatten().collect(), pooled))
+    let channel = Channel::new(shape, outgoing.into_iter().flatten().collect(), pooled);
+    Some(Channel { drawn_fading: is_pooled.then_some(propagation.fading), ..channel })
 }
 
 struct Drawer<'a> {
@@ -141,7 +142,7 @@ impl<'a> Drawer<'a> {
         };
         let [access, backhaul] = self.propagation.distant_laws();
         let mut near_relays = near(&self.relays, access, &mut far[0]);
-        twohop_sort::ascending(&mut near_relays);
+        twohop_slices::sort(&mut near_relays);
 
         // Line of sight to an eNB is rare, but possible at any distance.
         let in_sight = |&enb: &u32| {
@@ -150,7 +151,7 @@ impl<'a> Drawer<'a> {
         };
         let mut enbs = near(&self.enbs, backhaul, &mut far[1]);
         enbs.extend((0..self.shape.enbs() as u32).filter(in_sight).chain([relay.enb]));
-        twohop_sort::ascending(&mut enbs);
+        twohop_slices::sort(&mut enbs);
         enbs.dedup();
 
         let pairs = near_relays.iter().flat_map(|&relay| relays[relay as usize].receiver_range());
@@ -182,7 +183,7 @@ impl<'a> Drawer<'a> {
                     pool.near[receiver] +=
                         turn * parts[usize::from(matches!(to, Node::Enb(_)))].of(path);
                 }
-                links.push((place, floor_db, self.propagation.fading_key(path)));
+                links.push((place, floor_db, self.propagation.fading.along(path)));
                 gains_db.extend(self.propagation.shadowed_db(path).take(rbs));
             }
             kept.resize(links.len(), 0);

@@ -80,7 +80,7 @@ fn hexagonal_grid(count: usize, spacing: f64) -> Vec<Point> {
         .flat_map(|row| (-reach..=reach).map(move |column| (row, column)))
         .collect();
     sites.reverse();
-    twohop_sort::by_key(&mut sites, |&(row, column)| {
+    twohop_slices::sort_by_key(&mut sites, |&(row, column)| {
         (row * row + row * column + column * column) as u64
     });
     sites

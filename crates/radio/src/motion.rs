@@ -68,7 +68,9 @@ impl Motion {
         (layout, radio, mobility): (&NetworkSettings, &RadioSettings, &MobilitySettings),
         seed: u64,
     ) -> Option<Self> {
-        let (delay_spread, shape) = (mobility.multipath()?, network.channel.shape());
+        let delay_spread = mobility.multipath()?;
+        network.channel.restore_means();
+        let shape = network.channel.shape();
         let drawn = network.layout.as_ref().filter(|_| radio.channel_file.is_none());
         let large_scale = drawn.map(|places| LargeScale {
             propagation: Propagation::new(radio, shape.enbs(), seed),

@@ -3,6 +3,7 @@
 //! Each transmitter has a list of gains on each RB. A bitmap tells which receivers of its audience
 //! the list holds, so a gain is found by counting bits, without a search.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 
 const BLOCK: usize = u64::BITS as usize;
@@ -16,7 +17,8 @@ pub(crate) struct Outgoing {
     /// How many of the lists are the UEs'.
     ue_lists: usize,
     blocks: Vec<Block>,
-    /// The gains before fading, which only new fading is drawn around.
+    /// The gains before fading, which only new fading is drawn around. In single precision there are
+    /// none until [`Channel::restore_means`](crate::Channel::restore_means).
     pub(crate) means: Vec<f32>,
     pub(crate) gains: Gains,
 }
@@ -52,10 +54,18 @@ impl Gains {
         }
     }
 
-    fn resize(&mut self, count: usize) {
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
         match self {
-            Self::Double(gains) => gains.resize(count, 0.0),
-            Self::Single(gains) => gains.resize(count, 0.0),
+            Self::Double(gains) => gains.len(),
+            Self::Single(gains) => gains.len(),
+        }
+    }
+
+    fn clear(&mut self) {
+        match self {
+            Self::Double(gains) => gains.clear(),
+            Self::Single(gains) => gains.clear(),
         }
     }
 }
@@ -80,23 +90,26 @@ impl Outgoing {
         (self.audiences, self.ue_lists) = (audiences, ue_lists);
         self.blocks.clear();
         self.means.clear();
-        self.gains.resize(0);
+        self.gains.clear();
     }
 
     /// Adds the next list: each receiver's place in the audience, ascending, with its mean and gain.
     #[inline]
-    pub(crate) fn push(
-        &mut self,
-        list: usize,
-        kept: impl ExactSizeIterator<Item = (usize, f64, f64)>,
-    ) {
-        let (blocks, mut first) = (self.blocks_of(list), self.means.len());
+    pub(crate) fn push(&mut self, list: usize, kept: impl Iterator<Item = (usize, f64, f64)>) {
+        let (blocks, mut first) = (self.blocks_of(list), self.gains.len());
         self.blocks.resize(blocks.end, Block { kept: 0, first });
-        self.gains.resize(first + kept.len());
-        for (place, mean, gain) in kept {
-            self.blocks[blocks.start + place / BLOCK].kept |= 1 << (place % BLOCK);
-            self.gains.set(self.means.len(), gain);
-            self.means.push(mean as f32);
+        let mut mark =
+            |place: usize| self.blocks[blocks.start + place / BLOCK].kept |= 1 << (place % BLOCK);
+        match &mut self.gains {
+            Gains::Single(gains) => gains.extend(kept.map(|(place, _, gain)| {
+                mark(place);
+                gain as f32
+            })),
+            Gains::Double(gains) => gains.extend(kept.map(|(place, mean, gain)| {
+                mark(place);
+                self.means.push(mean as f32);
+                gain
+            })),
         }
         for block in &mut self.blocks[blocks] {
             block.first = first;
@@ -122,9 +135,23 @@ impl Outgoing {
     /// Where the gain to the receiver at `place` of the list's audience stands, if it is kept.
     #[inline]
     pub(crate) fn find(&self, list: usize, place: usize) -> Option<usize> {
+        let (is_kept, index) = self.locate(list, place);
+        is_kept.then_some(index)
+    }
+
+    /// That gain, or 0. About every other one is kept, so a branch would be mispredicted.
+    #[inline]
+    pub(crate) fn gain(&self, list: usize, place: usize) -> f64 {
+        let (is_kept, index) = self.locate(list, place);
+        let gain = self.gains.get(select_unpredictable(is_kept, index, 0));
+        f64::from_bits(select_unpredictable(is_kept, gain.to_bits(), 0))
+    }
+
+    #[inline]
+    fn locate(&self, list: usize, place: usize) -> (bool, usize) {
         let Block { kept, first } = self.blocks[self.blocks_of(list).start + place / BLOCK];
         let bit = 1 << (place % BLOCK);
-        (kept & bit != 0).then(|| first + (kept & (bit - 1)).count_ones() as usize)
+        (kept & bit != 0, first + (kept & (bit - 1)).count_ones() as usize)
     }
 
     /// A list's gains, each with its receiver's place in the audience.
@@ -223,6 +250,7 @@ mod tests {
             for place in 0..outgoing.audience(list).len() {
                 let found = outgoing.find(list, place).map(|index| outgoing.gains.get(index));
                 assert_eq!(found, places.contains(&place).then(|| gain(list, place)));
+                assert_eq!(outgoing.gain(list, place), found.unwrap_or(0.0));
             }
         }
     }

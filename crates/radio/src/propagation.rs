@@ -84,6 +84,21 @@ impl Law {
     }
 }
 
+/// Gives each link the key of its fading.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Fading(Key);
+
+impl Fading {
+    pub(crate) fn of(self, from: Node, to: Node) -> Key {
+        self.0.with(link_key(from, to))
+    }
+
+    #[inline]
+    pub(crate) fn along(self, path: Path) -> Key {
+        self.0.with(path.key)
+    }
+}
+
 /// Draws the gains of links.
 #[derive(Clone, Debug)]
 pub struct Propagation {
@@ -93,7 +108,7 @@ pub struct Propagation {
     backhaul_shadowing_db: f64,
     sight_key: Key,
     shadowing_key: Key,
-    fading_key: Key,
+    pub(crate) fading: Fading,
 }
 
 impl Propagation {
@@ -110,7 +125,7 @@ impl Propagation {
             backhaul_shadowing_db: settings.backhaul_shadowing.db(),
             sight_key: Key::new(seed, "sight"),
             shadowing_key: Key::new(seed, "shadowing"),
-            fading_key: Key::new(seed, "fading"),
+            fading: Fading(Key::new(seed, "fading")),
         }
     }
 
@@ -137,7 +152,7 @@ impl Propagation {
             }
         };
         let path = Path { key, median_db: -loss, shadowing_db };
-        let key = self.fading_key(path);
+        let key = self.fading.along(path);
         self.shadowed_db(path).enumerate().map(move |(rb, db)| linear(db) * fading_on(rb)(key))
     }
 
@@ -212,11 +227,6 @@ impl Propagation {
     }
 
     #[inline]
-    pub(crate) fn fading_key(&self, path: Path) -> Key {
-        self.fading_key.with(path.key)
-    }
-
-    #[inline]
     fn happens(&self, link: u64, probability: f64) -> bool {
         self.luck(link) < probability
     }
@@ -239,7 +249,7 @@ pub(crate) fn linear_in_single(db: f64) -> f64 {
     ((db * (LOG2_10 / 10.0)) as f32).exp2().into()
 }
 
-/// The Rayleigh fading's power gain on `rb`, of mean 1, by a link's [`Propagation::fading_key`].
+/// The Rayleigh fading's power gain on `rb`, of mean 1, by a link's key from [`Fading`].
 #[inline]
 pub(crate) fn fading_on(rb: usize) -> impl Fn(Key) -> f64 {
     let narrow = Key::narrowing_to(rb as u64);

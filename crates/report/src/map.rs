@@ -93,7 +93,7 @@ pub(crate) fn figure(dir: &Path, ues: &[Ue], relays: u64) -> Result<Option<Figur
     };
     if nodes.len() > MOST_NODES {
         let ((x, y), _) = extent(&nodes);
-        twohop_sort::by_key(&mut nodes, |node| (node.x - x).hypot(node.y - y));
+        twohop_slices::sort_by_key(&mut nodes, |node| (node.x - x).hypot(node.y - y));
         nodes.truncate(MOST_NODES);
         caption += " This is the middle of the network.";
     }

@@ -111,7 +111,7 @@ impl Trace {
         if age.is_finite() {
             self.report_age.push(time, Estimate { high: sample.oldest_report, ..age.into() });
         }
-        twohop_sort::ascending(&mut sample.delivered);
+        twohop_slices::sort(&mut sample.delivered);
         for (curve, percent) in self.percentiles.iter_mut().zip([90, 50, 10]) {
             let rank = (last * percent + 50) / 100;
             curve.push(time, sample.delivered[rank]);

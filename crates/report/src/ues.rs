@@ -66,7 +66,7 @@ pub(crate) fn figure(ues: &[Ue]) -> Option<Figure> {
 /// The empirical distribution of `values`, at no more than 200 of its points.
 pub(crate) fn distribution(label: &str, values: impl Iterator<Item = f64>) -> Series {
     let mut values: Vec<_> = values.collect();
-    twohop_sort::ascending(&mut values);
+    twohop_slices::sort(&mut values);
     let (count, steps) = (values.len(), values.len().min(200));
     let percent = |step: usize| 100.0 * step as f64 / steps as f64;
     let points = (1..=steps).flat_map(|step| {
@@ -87,7 +87,7 @@ pub(crate) fn relay_table(page: &mut Page, ues: &[Ue], summary: &Summary) {
     if relays.len() > MOST_TABLE_ROWS {
         let total = format::count(relays.len() as u64);
         note = format!("The {MOST_TABLE_ROWS} of {total} relays that leave out the most UEs.");
-        twohop_sort::by_key(&mut relays, |ues| {
+        twohop_slices::sort_by_key(&mut relays, |ues| {
             std::cmp::Reverse(ues.iter().filter(|ue| !ue.served).count())
         });
         relays.truncate(MOST_TABLE_ROWS);

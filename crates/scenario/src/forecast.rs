@@ -32,7 +32,7 @@ const TURN_S: f64 = 2e-6;
 const SEARCH_S: f64 = 40e-6;
 
 /// The bytes in memory of a gain, of a relay per peer, UE and RB, and of a report on its way.
-const GAIN_BYTES: f64 = 8.0;
+const GAIN_BYTES: f64 = 4.0;
 const PEER_BYTES: f64 = 50.0;
 const FRAME_BYTES: f64 = 500.0;
 /// The bytes on disk of a message, of a relay's sample, and of a captured report.

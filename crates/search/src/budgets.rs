@@ -41,7 +41,7 @@ pub(crate) fn divide(cell: &dyn Cell, rbs: &mut [Rb]) {
             Some(Claim { most_w: cell.link(link.ue.into(), index).cap_w, link })
         })
         .collect();
-    twohop_sort::by_key(&mut claims, |claim| claim.link.ue);
+    twohop_slices::sort_by_key(&mut claims, |claim| claim.link.ue);
     for of_ue in claims.chunk_by_mut(|a, b| a.link.ue == b.link.ue) {
         divide_one(of_ue, 0, cell.budgets_w()[0]);
     }
@@ -64,7 +64,7 @@ fn divide_one(claims: &mut [Claim], hop: usize, budget_w: f64) {
         let wanted_w = |Claim { link, most_w }: &Claim| {
             (RESERVE * link.power_w[hop]).max(least_w).min(most_w[hop]) - link.cap_w[hop]
         };
-        twohop_sort::by_key(claims, wanted_w);
+        twohop_slices::sort_by_key(claims, wanted_w);
         for (served, claim) in claims.iter_mut().enumerate() {
             let granted_w = wanted_w(claim).min(left_w / (count - served) as f64);
             claim.link.cap_w[hop] += granted_w;

@@ -38,7 +38,7 @@ impl Plan {
     pub fn served(&self, counts: impl Fn(u32) -> bool) -> usize {
         let links = self.links().filter(|link| link.required > 0.0 && counts(link.relay));
         let mut links: Vec<_> = links.collect();
-        twohop_sort::by_key(&mut links, |link| (link.relay, link.ue));
+        twohop_slices::sort_by_key(&mut links, |link| (link.relay, link.ue));
         let ues = links.chunk_by(|a, b| (a.relay, a.ue) == (b.relay, b.ue));
         ues.filter(|ue| meets(ue.iter().map(|link| link.rate).sum(), ue[0].required)).count()
     }

@@ -23,7 +23,7 @@ pub(crate) struct Portion {
 /// Splits `required` in proportion to the fewest of `rates` that add up to it, and `spare` more.
 pub(crate) fn split(required: f64, mut rates: Vec<f64>, spare: usize) -> Option<Vec<f64>> {
     rates.retain(|&rate| rate > 0.0 && required > 0.0);
-    twohop_sort::by_key(&mut rates, |&rate| Reverse(rate));
+    twohop_slices::sort_by_key(&mut rates, |&rate| Reverse(rate));
     let mut sum = 0.0;
     let last = rates.iter().position(|rate| {
         sum += rate;

@@ -5,11 +5,12 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use tokio::sync::Notify;
 use tokio::sync::mpsc::unbounded_channel;
+use twohop_slices::prefetch;
 
 use super::{EventSender, Fleet, HostEvent, Roster};
 use crate::Clock;
 use crate::host::{self, Inbox, Ports, Post, Unregistered};
-use crate::wire::{Frame, Progress};
+use crate::wire::{Frame, Mail, Progress};
 
 const REPORTS_PER_RING: usize = 100;
 
@@ -52,8 +53,15 @@ fn mailboxes(roster: Roster) -> Vec<(Inbox, Post)> {
     let transport = |host: usize| {
         let [own, all] = [mailboxes.clone(), mailboxes.clone()];
         let fetch = move |frames: &mut _| std::mem::swap(frames, &mut own.lock()[host]);
-        let post: Post = Box::new(move |mail| {
+        let post: Post = Box::new(move |mail: Mail| {
             let mut all = all.lock();
+            for &(to, _) in &mail {
+                all[roster.index_of(to)]
+                    .spare_capacity_mut()
+                    .first()
+                    .into_iter()
+                    .for_each(prefetch);
+            }
             mail.into_iter().for_each(|(to, frame)| all[roster.index_of(to)].push(frame));
         });
         (Inbox::Virtual(Box::new(fetch)), post)

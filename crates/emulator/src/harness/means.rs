@@ -61,7 +61,7 @@ pub(super) fn jain_index(rates: &[f64]) -> Option<f64> {
 /// The 5th percentile, linear between order statistics as in NumPy and R.
 pub(super) fn fifth_percentile(mut rates: Vec<f64>) -> Option<f64> {
     let rank = 0.05 * rates.len().checked_sub(1)? as f64;
-    twohop_sort::ascending(&mut rates);
+    twohop_slices::sort(&mut rates);
     let (below, above) = (rates[rank.floor() as usize], rates[rank.ceil() as usize]);
     Some(below + rank.fract() * (above - below))
 }

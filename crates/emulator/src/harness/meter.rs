@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use twohop_node::Measurement;
 use twohop_radio::{Allocation, Channel, Interference, Node, RelayShape, Transmission};
+use twohop_slices::prefetch;
 
 /// Measures for one relay: all that is on the air, less the part that it knows otherwise.
 pub(super) struct Meter {
@@ -49,6 +50,9 @@ impl Meter {
         moves: &[u64],
         included: &[usize],
     ) -> &mut Arc<Measurement> {
+        prefetch(&self.known[..]);
+        prefetch(&self.known_w[..]);
+        self.measurement.prefetch();
         let has_moved = |(it, then): &(RelayShape, _)| *then != Some(moves[it.id as usize]);
         // Taking a term back leaves rounding behind, which only pooling's own error dwarfs.
         let starts_afresh = !channel.pools() && self.known.iter().any(has_moved);
@@ -87,6 +91,8 @@ impl Meter {
     /// Brings the terms of one known relay up to what it has on the air.
     fn follow(&mut self, channel: &Channel, index: usize, on_air: &[Transmission]) {
         let (first, width) = (index * on_air.len(), 2 + self.relay.pairs);
+        prefetch(&self.terms[first..][..on_air.len()]);
+        prefetch(&self.gains[first * width..][..on_air.len() * width]);
         for (rb, (on, term)) in on_air.iter().zip(&mut self.terms[first..]).enumerate() {
             let powers_w = on.ue.map_or([0.0; 2], |_| [on.ue_power_w, on.relay_power_w]);
             let new_ue = on.ue.filter(|&ue| term.ue != Some(ue));

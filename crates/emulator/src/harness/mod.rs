@@ -23,6 +23,7 @@ use std::collections::VecDeque;
 use twohop_input::{InputError, Time};
 use twohop_radio::{Key, Layout, Motion, Network};
 use twohop_scenario::{Change, Sources};
+use twohop_slices::prefetch;
 use twohop_x2::Endpoint;
 
 use self::backhaul::{Backhaul, Orders};
@@ -107,7 +108,7 @@ impl Harness {
         let mut cells = vec![Vec::new(); shape.enbs()];
         shape.relays().iter().for_each(|relay| cells[relay.enb as usize].push(relay.id));
         let mut timeline: Vec<usize> = (0..scenario.events.len()).collect();
-        twohop_sort::by_key(&mut timeline, |&index| scenario.events[index].at.as_nanos());
+        twohop_slices::sort_by_key(&mut timeline, |&index| scenario.events[index].at.as_nanos());
         Ok(Self {
             sources: scenario.read_sources()?,
             roster: Roster::of(shape),
@@ -341,8 +342,11 @@ impl Harness {
         // The sort is stable, so ties stay in the roster's order, and then in that of sending.
         let bursts = answers.iter().flat_map(|it| it.sent.chunk_by(|a, b| a.sent == b.sent));
         let mut bursts = Vec::from_iter(bursts);
-        twohop_sort::by_key(&mut bursts, |burst| burst[0].sent.as_nanos());
-        bursts.into_iter().flatten().try_for_each(|record| self.log(record))?;
+        twohop_slices::sort_by_key(&mut bursts, |burst| burst[0].sent.as_nanos());
+        for (index, burst) in bursts.iter().enumerate() {
+            bursts.get(index + 1).copied().into_iter().for_each(prefetch);
+            burst.iter().try_for_each(|record| self.log(record))?;
+        }
         self.results.as_mut().map_or(Ok(()), |results| results.write_backlog(horizon))
     }
 

@@ -25,7 +25,7 @@ pub(super) fn choose(channel: &Channel, most: usize) -> Vec<Vec<u32>> {
         pairs
             .extend(victims.into_iter().map(|(it, strength)| ((me.min(it), me.max(it)), strength)));
     }
-    twohop_sort::by_key(&mut pairs, |&(_, strength)| Reverse(strength));
+    twohop_slices::sort_by_key(&mut pairs, |&(_, strength)| Reverse(strength));
 
     let mut peers = vec![Vec::new(); relays.len()];
     for ((a, b), _) in pairs {
@@ -35,7 +35,7 @@ pub(super) fn choose(channel: &Channel, most: usize) -> Vec<Vec<u32>> {
             peers[b as usize].push(a);
         }
     }
-    peers.iter_mut().for_each(|peers| twohop_sort::ascending(peers));
+    peers.iter_mut().for_each(|peers| twohop_slices::sort(peers));
     peers
 }
 
@@ -65,6 +65,11 @@ fn strongest_victims(
     let take = |victim: u32| (victim, std::mem::take(&mut strengths[victim as usize]));
     let mut victims = Vec::from_iter(reached.into_iter().map(take));
     victims.retain(|&(victim, _)| victim != relay.id);
-    twohop_sort::by_key(&mut victims, |&(_, strength)| Reverse(strength));
+    // Each of `count` stretches holds one that is at least this strong, so no weaker one matters.
+    let stretches = victims.chunks((victims.len() / count.max(1)).max(1));
+    let strongest = stretches.map(|it| it.iter().map(|victim| victim.1).fold(0.0, f64::max));
+    let least = strongest.take(count).fold(f64::INFINITY, f64::min);
+    victims.retain(|&(_, strength)| strength >= least);
+    twohop_slices::sort_by_key(&mut victims, |&(_, strength)| Reverse(strength));
     victims[..count.min(victims.len())].to_vec()
 }

@@ -14,6 +14,7 @@ mod driver;
 mod stepper;
 
 use twohop_input::Time;
+use twohop_slices::prefetch;
 
 use self::agenda::Agenda;
 pub(crate) use self::driver::run;
@@ -54,6 +55,7 @@ impl VirtualClock {
     /// Notes when a host of the window must next act, and what it has posted. The order of hosts
     /// does not matter.
     fn note(&mut self, roster: Roster, host: usize, progress: &Progress) {
+        prefetch(&progress.posted[..]);
         self.agenda.set_timer(host, progress.next_wake);
         self.horizon.update(host, progress.oldest_open);
         for &Posted { to, arrival, in_transit } in &progress.posted {

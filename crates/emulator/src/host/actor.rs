@@ -103,8 +103,7 @@ impl Actor {
             (None, None) => PROTOCOLS.make(name, parameters, &start),
         };
         let protocol = protocol.unwrap_or_else(|error| abort_run(error));
-        let RelayStart { config, allocation, reports, .. } = start;
-        let relay = Relay::new(config, &allocation, &reports, Some(protocol), estimates, now);
+        let relay = Relay::with_protocol(start, protocol, estimates, now);
         *life = Some(Box::new(Life { since: now, relay }));
     }
 

@@ -11,6 +11,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use twohop_input::Time;
 use twohop_node::{Protocol, Relay};
+use twohop_slices::prefetch;
 use twohop_x2::Endpoint;
 
 use self::actor::Actor;
@@ -100,8 +101,16 @@ impl Host {
         self.actor.relay()
     }
 
+    /// Asks for the memory that a step reads.
+    fn prefetch(&self) {
+        prefetch(self);
+        self.relay().into_iter().for_each(Relay::prefetch);
+        self.outlet.prefetch();
+    }
+
     /// Takes all of `frames`, and leaves an empty list in their place.
     pub(crate) fn accept(&mut self, frames: &mut Vec<Frame>) {
+        frames.iter().for_each(|frame| frame.parcel.payload.prefetch());
         self.waiting.append(frames);
     }
 
@@ -169,6 +178,8 @@ impl Host {
         let outbox = self.actor.take_outbox();
         self.progress.sent.reserve(outbox.len());
         self.outlet.mail.reserve(outbox.len());
+        prefetch(self.progress.sent.spare_capacity_mut());
+        prefetch(self.outlet.mail.spare_capacity_mut());
         for (to, message) in outbox {
             self.outlet.send(now, to, message, || self.actor.donors(to), &mut self.progress);
         }

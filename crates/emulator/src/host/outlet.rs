@@ -72,6 +72,10 @@ impl Outlet {
         self.links.insert(plane, to, Link::new(model, key.seed()));
     }
 
+    pub(super) fn prefetch(&self) {
+        self.links.prefetch();
+    }
+
     pub(super) fn set_cut(&mut self, to: Endpoint, cut: bool) {
         if cut {
             self.cut_off.insert(to);

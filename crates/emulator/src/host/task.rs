@@ -5,6 +5,7 @@ use std::time::Duration;
 use tokio::sync::mpsc::UnboundedReceiver;
 use tokio::time::timeout;
 use twohop_input::Time;
+use twohop_slices::prefetch;
 
 use super::{Host, Unregistered};
 use crate::arrivals::Arrivals;
@@ -70,10 +71,12 @@ impl Task {
             match self.commands.recv().await? {
                 Command::Input(input) => self.host.apply(now, input),
                 Command::Step { until, frames, measurement } => {
+                    self.host.prefetch();
+                    measurement.iter().for_each(|measurement| measurement.prefetch());
+                    self.collect(&mut intake, until, frames).await?;
                     if let Some(measurement) = measurement {
                         self.host.apply(now, Input::Measurement(measurement));
                     }
-                    self.collect(&mut intake, until, frames).await?;
                     let done = self.host.run_until(until);
                     self.hand_over(done);
                     now = until;
@@ -93,6 +96,7 @@ impl Task {
         let mut count = ahead.release(until);
         while count < frames {
             fetch(fetched);
+            prefetch(&fetched[..]);
             for frame in &*fetched {
                 if frame.arrival < until {
                     count += 1;

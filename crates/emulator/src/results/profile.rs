@@ -47,7 +47,7 @@ impl RateProfile {
         };
         let steps = self.windows.iter().chain(&baseline.windows).map(|window| window.0);
         let mut steps: Vec<u64> = steps.filter(|&time_us| time_us <= self.end_us).collect();
-        twohop_sort::ascending(&mut steps);
+        twohop_slices::sort(&mut steps);
         let from_us = steps.into_iter().rev().take_while(holds).last()?;
         let counts = self.rate_at(self.end()) > 0.0 && from_us <= self.end_us - self.end_us / 4;
         counts.then(|| Time::from_micros(from_us))

@@ -120,7 +120,7 @@ impl Lines {
     /// Adds a labelled vertical line at `x`.
     pub fn mark(mut self, x: f64, label: impl Into<String>, colour: Colour) -> Self {
         self.marks.push((x, label.into(), colour));
-        twohop_sort::by_key(&mut self.marks, |mark| mark.0);
+        twohop_slices::sort_by_key(&mut self.marks, |mark| mark.0);
         self
     }
 

@@ -10,6 +10,8 @@ use crate::{
 const PRICING_DAMPING: f64 = 0.1;
 
 /// The protocols that [`ProtocolKind`](crate::ProtocolKind) has variants for.
+// Inlined, so that the readers of the parameters are compiled with the registry, which is not
+// optimised.
 #[doc(hidden)]
 #[inline]
 pub fn built_in_protocols() -> Vec<ProtocolDefinition> {

@@ -12,6 +12,7 @@ mod parameters;
 mod planner;
 mod schedule;
 
+use twohop_slices::prefetch;
 use twohop_x2::Stake;
 
 use self::cell::LocalCell;
@@ -60,6 +61,7 @@ impl Protocol for Pricing {
     fn allocate(&mut self, view: &View, rbs: &mut [Transmission]) {
         let Self { parameters, group, drift, planner, schedule, .. } = self;
         let (now, id) = (view.now(), view.config().id);
+        prefetch(schedule.on_air());
         let (news, turnover) = group.listen(view, planner.version);
         if let Some((version, token)) = news {
             planner.adopt(view, version, token);

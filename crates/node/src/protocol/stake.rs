@@ -1,6 +1,7 @@
 //! The prices that a relay sets: what each peer's interference costs it.
 
 use twohop_alloc::math::ln;
+use twohop_slices::prefetch;
 use twohop_x2::Stake;
 
 use crate::view::HOPS;
@@ -38,10 +39,10 @@ pub(super) struct Guarantee {
     pub(super) penalty: f64,
 }
 
-/// The stakes in force, by peer and RB.
+/// The stakes in force, by RB and peer.
 #[derive(Clone, Debug)]
 pub(super) struct Stakes {
-    rbs: usize,
+    peers: usize,
     resolution: f32,
     stakes: Vec<Option<Stake>>,
     /// By RB: the owner, and its noise and interference, when the stakes were set.
@@ -51,11 +52,11 @@ pub(super) struct Stakes {
 impl Stakes {
     pub(super) fn new(config: &RelayConfig, resolution: f32) -> Self {
         let stakes = vec![None; config.rbs * config.peers.len()];
-        Self { rbs: config.rbs, resolution, stakes, bases: vec![None; config.rbs] }
+        Self { peers: config.peers.len(), resolution, stakes, bases: vec![None; config.rbs] }
     }
 
     pub(super) fn get(&self, peer: usize, rb: usize) -> Option<Stake> {
-        self.stakes[peer * self.rbs + rb]
+        self.stakes[rb * self.peers + peer]
     }
 
     /// Whether the interference on `rb` has moved enough to show in its stakes.
@@ -68,10 +69,12 @@ impl Stakes {
 
     /// Sets every peer's stake on `rb`, and returns whether any has changed.
     pub(super) fn publish(&mut self, view: &View, rb: usize, exposure: Option<Exposure>) -> bool {
+        let stakes = &mut self.stakes[rb * self.peers..][..self.peers];
+        prefetch(stakes);
         let curve = exposure.map(|exposure| Curve::new(exposure, view, rb));
         self.bases[rb] = curve.as_ref().map(|curve| (curve.exposure.ue, curve.floors_w));
         let mut has_changed = false;
-        for (peer, old) in self.stakes.iter_mut().skip(rb).step_by(self.rbs).enumerate() {
+        for (peer, old) in stakes.iter_mut().enumerate() {
             let new = curve.as_ref().and_then(|curve| curve.stake(view, peer, rb));
             if !old.zip(new).is_some_and(|(old, new)| is_close(old, new, self.resolution)) {
                 has_changed |= std::mem::replace(old, new) != new;

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use twohop_input::Time;
+use twohop_slices::prefetch;
 use twohop_x2::{
     CommonPart, Contents, Encoded, Endpoint, Indication, Owner, Pdu, PeerPart, RbReport, Report,
     X2apScale,
@@ -61,6 +62,11 @@ impl Reporter {
             versions: None,
             last: vec![None; config.peers.len()],
         }
+    }
+
+    pub(super) fn prefetch(&self) {
+        prefetch(&self.indications[..]);
+        prefetch(&self.described[..]);
     }
 
     /// Takes a change of what is on the air, or of the view.

@@ -17,6 +17,7 @@ impl RelayStart {
         self.reports.damping.map_or(0.0, |damping| damping.fraction())
     }
 
+    #[inline]
     pub(super) fn built_in_protocol(&self) -> Box<dyn Protocol> {
         let name = self.allocation.protocol_name();
         let definition = built_in_protocols().into_iter().find(|known| known.name() == name);

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use twohop_alloc::Hop;
+use twohop_slices::prefetch;
 use twohop_x2::Owner;
 
 use super::{Belief, View, largest};
@@ -133,9 +134,23 @@ impl View {
     }
 
     pub(super) fn refresh_interference(&mut self) {
+        (0..self.config.rbs).filter(|&rb| self.changed[rb]).for_each(|rb| self.prefetch_rb(rb));
         for rb in 0..self.config.rbs {
             if self.changed[rb] {
                 self.refresh_rb(rb);
+            }
+        }
+    }
+
+    /// Asks for the sums of `rb`, and for the gains that its news will be multiplied by.
+    fn prefetch_rb(&self, rb: usize) {
+        prefetch(&self.reported_w[self.row(rb, RELAY).start..self.row(rb + 1, RELAY).start]);
+        for (peer, gains) in self.estimates.peers.iter().enumerate() {
+            if self.peers.has_news(peer, rb)
+                && let Owner::Ue(ue) = self.peer_rb(peer, rb).owner
+            {
+                prefetch(&gains.peer_ue_to_relay[usize::from(ue) * self.config.rbs + rb]);
+                gains.peer_to_rx.iter().skip(rb).step_by(self.config.rbs).for_each(prefetch);
             }
         }
     }

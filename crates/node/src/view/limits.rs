@@ -91,7 +91,7 @@ fn clipping_level(powers: impl Iterator<Item = f64> + Clone, budget: f64) -> Opt
         return None;
     }
     let mut powers: Vec<f64> = powers.collect();
-    twohop_sort::ascending(&mut powers);
+    twohop_slices::sort(&mut powers);
     let mut left = budget * ROUNDING_MARGIN;
     powers.iter().enumerate().find_map(|(i, &power)| {
         let even = left / (powers.len() - i) as f64;

@@ -1,6 +1,7 @@
 //! The newest report from each peer, for as long as it is trusted.
 
 use twohop_input::Time;
+use twohop_slices::prefetch;
 use twohop_x2::{Encoded, Owner, RbReport, Report, Stake};
 
 use crate::{RelayConfig, ReportSettings, Trigger};
@@ -59,6 +60,15 @@ impl Peers {
         }
     }
 
+    pub(super) fn prefetch(&self) {
+        prefetch(&self.ids[..]);
+        prefetch(&self.peers[..]);
+    }
+
+    pub(super) fn prefetch_contents(&self) {
+        prefetch(&self.rbs[..]);
+    }
+
     #[inline]
     pub(super) fn index_of(&self, relay: u32) -> Option<usize> {
         self.ids.binary_search(&relay).ok()
@@ -86,6 +96,10 @@ impl Peers {
     #[inline]
     pub(super) fn rb(&self, peer: usize, rb: usize) -> &RbReport {
         &self.rbs[rb * self.peers.len() + peer]
+    }
+
+    pub(super) fn has_news(&self, peer: usize, rb: usize) -> bool {
+        self.is_news[rb * self.peers.len() + peer]
     }
 
     pub(super) fn take_news(&mut self, peer: usize, rb: usize) -> bool {
@@ -139,6 +153,7 @@ impl Peers {
         if !is_newer || !report.read_news(last, size, &mut differing) {
             return 0.0;
         }
+        differing.iter().for_each(|&(rb, _)| prefetch(self.rb(peer, rb)));
         let joined = last.is_none_or(|last| report.round < last.round);
         for (rb, mut news) in differing {
             if news.owner == Owner::Undisclosed && report.indication(rb).high_interference {

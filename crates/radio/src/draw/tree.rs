@@ -97,7 +97,7 @@ fn split(discs: &[Disc], sites: &mut [u32], clusters: &mut Vec<Disc>) {
             let Point { x, y } = discs[site as usize].centre;
             if is_wide { x } else { y }
         };
-        twohop_sort::by_key(sites, along);
+        twohop_slices::sort_by_key(sites, along);
         let (first, second) = sites.split_at_mut(sites.len() / 2);
         split(discs, first, clusters);
         split(discs, second, clusters);

@@ -109,7 +109,7 @@ fn pack(rows: &[Row], ues: usize, rbs: usize) -> Outgoing {
     let audiences = [false, true].map(|of_relay| {
         let rows = rows.iter().filter(|&&(transmitter, ..)| (transmitter == ues) == of_relay);
         let mut receivers = Vec::from_iter(rows.map(|&(_, receiver, _)| receiver));
-        twohop_sort::ascending(&mut receivers);
+        twohop_slices::sort(&mut receivers);
         receivers.dedup();
         receivers
     });

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use smallvec::SmallVec;
 use twohop_input::Time;
+use twohop_slices::prefetch;
 
 use super::Pdu;
 use super::content::{Content, Contents, SharedFields};
@@ -122,6 +123,15 @@ impl Encoded {
         match &self.0 {
             Form::Report(place) => place.bytes as usize,
             Form::Frame(frame) => frame.len(),
+        }
+    }
+
+    /// Asks for what decoding will read first.
+    #[inline]
+    pub fn prefetch(&self) {
+        match &self.0 {
+            Form::Report(place) => prefetch(&*place.burst),
+            Form::Frame(frame) => prefetch(&frame[..]),
         }
     }
 

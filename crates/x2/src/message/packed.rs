@@ -6,6 +6,7 @@
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+use twohop_slices::prefetch;
 
 use super::indication::{Indication, PackedIndications};
 use super::rb::{Owner, RbReport, Stake};
@@ -148,6 +149,10 @@ impl PackedRbs {
     #[inline]
     pub(super) fn differing_from(&self, last: &Self) -> impl Iterator<Item = usize> {
         let keeps_peer_part = self.for_peer.is_clone_of(&last.for_peer);
+        [&self.common, &last.common].into_iter().for_each(|bytes| prefetch(&bytes[..]));
+        if !keeps_peer_part {
+            [&self.for_peer, &last.for_peer].into_iter().for_each(|bytes| prefetch(&bytes[..]));
+        }
         let repeats = move |rb, new: &Record, old: &Record| {
             new[OWNER_KIND..] == old[OWNER_KIND..]
                 && (0.0..=f32::MAX).contains(&f32::from_le_bytes(field(new, INTERFERENCE)))

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use twohop_input::Time;
+use twohop_slices::prefetch;
 
 use super::content::{Body, Content, Fields};
 use super::gains::GainFeedback;
@@ -186,6 +187,7 @@ impl Report {
         if last.is_some_and(|last| self.content.shared.repeat(&last.content.shared)) {
             return self.has_valid_share();
         }
+        last.into_iter().chain([self]).for_each(|report| prefetch(report.fields()));
         if self.rbs() != rbs || !self.has_valid_share() {
             return false;
         }

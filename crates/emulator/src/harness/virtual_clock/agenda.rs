@@ -33,7 +33,7 @@ impl Agenda {
     /// The hosts that must act before `until`, in the roster's order.
     pub(super) fn due_before(&self, until: Time) -> Vec<usize> {
         let mut due: Vec<_> = self.queue.range(..(until, 0)).map(|&(_, host)| host).collect();
-        twohop_sort::ascending(&mut due);
+        twohop_slices::sort(&mut due);
         due
     }
 

@@ -1,5 +1,6 @@
 //! A node's outgoing links, by plane and far end.
 
+use twohop_slices::prefetch;
 use twohop_x2::{Endpoint, Link};
 
 use crate::wire::Plane;
@@ -12,6 +13,11 @@ pub(super) struct Links {
 }
 
 impl Links {
+    pub(super) fn prefetch(&self) {
+        prefetch(&self.keys[..]);
+        prefetch(&self.links[..]);
+    }
+
     pub(super) fn get_mut(&mut self, plane: Plane, to: Endpoint) -> Option<&mut Link> {
         self.keys.binary_search(&key(plane, to)).ok().map(|index| &mut self.links[index])
     }

@@ -91,7 +91,7 @@ impl LocalCell<'_> {
             .collect();
         let median = |gain: &dyn Fn(&Coupling) -> f64| {
             let mut gains: Vec<_> = known.iter().map(gain).collect();
-            twohop_sort::ascending(&mut gains);
+            twohop_slices::sort(&mut gains);
             gains.get(gains.len() / 2).copied().unwrap_or(0.0)
         };
         Coupling {

@@ -1,6 +1,7 @@
 //! The relays that plan together, and whose turn it is.
 
 use twohop_input::Time;
+use twohop_slices::prefetch;
 use twohop_x2::{Report, codec};
 
 use super::note::{Note, Token, Version};
@@ -100,6 +101,7 @@ impl Group {
     /// Reads the new notes. Returns the newest token in them that supersedes `held`, and the share
     /// of the members that have become partners or ceased to be.
     pub(super) fn listen(&mut self, view: &View, held: Version) -> (Option<(Version, Token)>, f64) {
+        prefetch(&self.members[..]);
         let now = view.now();
         let has_waited = now - *self.started.get_or_insert(now) > self.trust;
         let (mut newest, mut changes, mut oldest) = (None::<(Version, Token)>, 0.0, Time::ZERO);

@@ -119,6 +119,7 @@ impl Planner {
             has_changed |= search.refresh(cell, 1.0);
         }
         if is_searching || repairs {
+            view.prefetch_all();
             let extra_turns = if is_alone { self.extra_turns } else { 0 };
             let settings = parameters.search(cell.drift > 0.0, extra_turns);
             has_changed |= search.take_turn(cell, &settings, &mut self.rng);

@@ -25,45 +25,47 @@ impl Block {
         if bytes.last().is_some_and(|&last| last != b'\n') {
             bytes.push(b'\n');
         }
-        self.cells.splice(.., [0]);
-        self.lines.splice(.., [0]);
-        if bytes.iter().fold(false, |any, byte| any | matches!(byte, b'"' | b'\r')) {
+        if self.split(&bytes) {
+            self.text = String::from_utf8(bytes).map_err(io::Error::other)?;
+        } else {
             close_quote(&mut bytes, file)?;
             self.parse(&bytes)?;
-        } else {
-            self.text = String::from_utf8(bytes).map_err(io::Error::other)?;
-            self.split();
         }
         Ok(self.lines() > 0)
     }
 
-    /// The long files have no quotes, and this is several times as fast as a full parser.
-    fn split(&mut self) {
-        const LOW_BITS: u64 = u64::from_le_bytes([0x7f; 8]);
-        // The top bit of each byte of `word` that is `byte` (Warren, Hacker's Delight, section 6-1).
-        let find = |word: u64, byte: u8| {
-            let other = word ^ u64::from_le_bytes([byte; 8]);
-            !(((other & LOW_BITS) + LOW_BITS) | other | LOW_BITS)
-        };
-        let (words, rest) = self.text.as_bytes().as_chunks();
-        let mut last = [0; 8];
+    /// Finds the cells, and returns whether that holds: it does without quotes and carriage returns.
+    /// The long files have none, and this is several times as fast as a full parser.
+    fn split(&mut self, bytes: &[u8]) -> bool {
+        let (mut cells, mut lines) =
+            (std::mem::take(&mut self.cells), std::mem::take(&mut self.lines));
+        cells.splice(.., [0]);
+        lines.splice(.., [0]);
+        let (words, rest) = bytes.as_chunks();
+        let (mut last, mut is_plain) = ([b'0'; 8], true);
         last[..rest.len()].copy_from_slice(rest);
-        for (index, word) in words.iter().chain([&last]).enumerate() {
-            let word = u64::from_le_bytes(*word);
-            let line_ends = find(word, b'\n');
-            let mut ends = find(word, b',') | line_ends;
-            while ends != 0 {
-                let bit = ends.trailing_zeros();
-                if line_ends >> bit & 1 == 1 {
-                    self.lines.push(self.cells.len());
+        for start in (0..=words.len()).map(|word| 8 * word) {
+            let word = u64::from_le_bytes(*words.get(start / 8).unwrap_or(&last));
+            let mut marks = up_to_comma(word);
+            while marks != 0 {
+                let index = start + marks.trailing_zeros() as usize / 8;
+                match bytes[index] {
+                    b',' => cells.push(index + 1),
+                    b'\n' => {
+                        lines.push(cells.len());
+                        cells.push(index + 1);
+                    }
+                    other => is_plain &= other != b'"' && other != b'\r',
                 }
-                self.cells.push(8 * index + bit as usize / 8 + 1);
-                ends &= ends - 1;
+                marks &= marks - 1;
             }
         }
+        (self.cells, self.lines) = (cells, lines);
+        is_plain
     }
 
     fn parse(&mut self, bytes: &[u8]) -> io::Result<()> {
+        (self.cells, self.lines) = (vec![0], vec![0]);
         let mut parser =
             csv::ReaderBuilder::new().has_headers(false).flexible(true).from_reader(bytes);
         let (mut record, mut counted, mut line) = (csv::StringRecord::new(), 0, 0);
@@ -97,6 +99,13 @@ impl Block {
     pub(super) fn cell(&self, cell: usize) -> &str {
         &self.text[self.cells[cell]..self.cells[cell + 1] - 1]
     }
+}
+
+/// The top bit of each byte of `word` that comes no later than the comma in ASCII. Those are all that
+/// CSV gives a meaning, and none of a number's or a name's.
+fn up_to_comma(word: u64) -> u64 {
+    let each = |byte| u64::from_le_bytes([byte; 8]);
+    !(((word & each(0x7f)) + each(0x7f - b',')) | word) & each(0x80)
 }
 
 /// Reads on for as long as a quoted cell does.

@@ -2,14 +2,6 @@
 //!
 //! Each use of the standard library's sorts compiles to about 10 kB of its own, and a few dozen of
 //! them were a twentieth of twohop's build. This one sorts the keys, and then moves the items.
-//!
-//! ```
-//! use std::cmp::Reverse;
-//!
-//! let mut rates = [("r0", 1.5), ("r1", 4.0), ("r2", 1.5)];
-//! twohop_sort::by_key(&mut rates, |&(_, rate)| Reverse(rate));
-//! assert_eq!(rates.map(|(name, _)| name), ["r1", "r0", "r2"]);
-//! ```
 
 use std::cmp::Reverse;
 
@@ -55,12 +47,12 @@ impl<K: Key> Key for Reverse<K> {
 }
 
 /// Sorts numbers.
-pub fn ascending<K: Key + Copy>(keys: &mut [K]) {
-    by_key(keys, |&key| key);
+pub fn sort<K: Key + Copy>(keys: &mut [K]) {
+    sort_by_key(keys, |&key| key);
 }
 
 /// Sorts `items`. Those of equal keys keep their order.
-pub fn by_key<T, K: Key>(items: &mut [T], key: impl Fn(&T) -> K) {
+pub fn sort_by_key<T, K: Key>(items: &mut [T], key: impl Fn(&T) -> K) {
     let rank = |item: &T| key(item).rank();
     if items.is_sorted_by_key(rank) {
         return;
@@ -68,7 +60,7 @@ pub fn by_key<T, K: Key>(items: &mut [T], key: impl Fn(&T) -> K) {
     // Each rank above its item's index, which breaks ties.
     let entry = |(item, index)| u128::from(rank(item)) << u64::BITS | index;
     let mut order = Vec::from_iter(items.iter().zip(0..).map(entry));
-    sort(&mut order);
+    sort_entries(&mut order);
     // Each cycle of the permutation is followed once, and marked as in place on the way.
     for start in 0..items.len() {
         let mut place = start;
@@ -84,7 +76,7 @@ pub fn by_key<T, K: Key>(items: &mut [T], key: impl Fn(&T) -> K) {
 }
 
 #[inline(never)]
-fn sort(entries: &mut [u128]) {
+fn sort_entries(entries: &mut [u128]) {
     entries.sort_unstable();
 }
 
@@ -102,7 +94,7 @@ mod tests {
         ) {
             let mut own = Vec::from_iter(0..keys.len());
             let mut standard = own.clone();
-            super::by_key(&mut own, |&index| keys[index]);
+            super::sort_by_key(&mut own, |&index| keys[index]);
             standard.sort_by(|&a, &b| keys[a].total_cmp(&keys[b]));
             prop_assert_eq!(own, standard);
         }
