@@ -253,6 +253,7 @@ pub(crate) fn linear_in_single(db: f64) -> f64 {
 #[inline]
 pub(crate) fn fading_on(rb: usize) -> impl Fn(Key) -> f64 {
     let narrow = Key::narrowing_to(rb as u64);
+    #[inline(always)]
     move |link| narrow(link).stream().sample(Exp1)
 }
 

@@ -3,7 +3,7 @@
 use std::array::from_fn;
 
 use smallvec::SmallVec;
-use twohop_alloc::link::ByHop;
+use twohop_alloc::link::{ByHop, matched};
 
 use crate::Stream;
 use crate::cell::Cell;
@@ -63,6 +63,7 @@ type Responses = SmallVec<[usize; 5]>;
 /// One RB while a relay bids for it. The bidder is its last link.
 pub(crate) struct Market<'a> {
     cell: &'a dyn Cell,
+    prunes_by_prices: bool,
     index: usize,
     rb: Rb,
     /// The relay's link before this turn.
@@ -105,6 +106,7 @@ impl<'a> Market<'a> {
 
         let mut market = Self {
             cell,
+            prunes_by_prices: cell.prunes_by_prices(),
             index,
             rb,
             incumbent,
@@ -155,20 +157,23 @@ impl<'a> Market<'a> {
         let (mut best, solo_rate) = (Bid::NONE.or_better(present), self.solo_rate(ue));
         for (bid, &target) in bids.iter_mut().zip(targets) {
             *bid = Bid::NONE.or_better(present.filter(|it| meets(it.rate, target.rate())));
+            let most = target.rate() - self.least_cost(ue, target.sinr());
             for &response in responses.iter().filter(|_| solo_rate >= target.rate()) {
-                if self.responses[response].value + target.rate() > bid.value + WORTH_TRYING {
+                if self.responses[response].value + most > bid.value + WORTH_TRYING {
                     *bid = bid.or_better(self.attempt(response, target, power));
                 }
             }
             best = best.or_better(Some(*bid));
         }
+        let (greedy_rate, cost) = self.greedy_alone(ue, power);
         for &response in &responses {
             let is_worth_trying = |top: f64| {
-                let bound = self.responses[response].value + top - WORTH_TRYING.min(top / 2.0);
+                let bound =
+                    self.responses[response].value + top - cost - WORTH_TRYING.min(top / 2.0);
                 let helps = |(bid, it): (&Bid, &Control)| bound > bid.value && top >= it.rate();
                 bound > rival.max(best.value) || bids.iter().zip(targets).any(helps)
             };
-            if is_worth_trying(solo_rate) && is_worth_trying(self.top_rate(ue, response, power)) {
+            if is_worth_trying(greedy_rate) && is_worth_trying(self.top_rate(ue, response, power)) {
                 let greedy = self.attempt(response, Control::Greedy, power);
                 best = best.or_better(greedy);
                 for (bid, target) in bids.iter_mut().zip(targets) {
@@ -251,14 +256,36 @@ impl<'a> Market<'a> {
         *self.evictions[victim].insert(response)
     }
 
-    /// The bidder's rate at full power, if that did not make the others raise theirs.
+    /// What these SINRs of `ue` are sure to cost the relays outside the plan, if that counts.
+    fn least_cost(&self, ue: usize, sinr: ByHop) -> f64 {
+        if self.prunes_by_prices { self.candidates[ue].least_outside_cost(sinr) } else { 0.0 }
+    }
+
+    /// The rate that a greedy `ue` would take with the RB to itself, and what that would cost the
+    /// relays outside the plan. Beside other links it nets no more.
+    fn greedy_alone(&self, ue: usize, power: &mut PowerControl) -> (f64, f64) {
+        let link = &self.candidates[ue];
+        if !self.prunes_by_prices {
+            return (self.solo_rate(ue), 0.0);
+        }
+        let (rate, sinr) =
+            matched(link.greedy_sinrs(link.background, power.top_sinr()), link.slot_share);
+        (rate, self.least_cost(ue, sinr))
+    }
+
+    /// The greedy bidder's rate, if it did not make the others raise their powers.
     fn top_rate(&self, ue: usize, response: usize, power: &mut PowerControl) -> f64 {
         let bidder = self.evictions.len();
         let link = &self.rb.links[bidder];
         let heard = self.rb.cross(bidder).iter().zip(&self.responses[response].power_w);
         let floor =
             heard.fold(link.background, |sum, (gain, w)| from_fn(|h| sum[h] + gain[h] * w[h]));
-        let [sinrs, solo] = [floor, link.background].map(|it| link.top_sinrs(it, power.top_sinr()));
+        let sinrs = if self.prunes_by_prices {
+            link.greedy_sinrs(floor, power.top_sinr())
+        } else {
+            link.top_sinrs(floor, power.top_sinr())
+        };
+        let solo = link.top_sinrs(link.background, power.top_sinr());
         if sinrs == solo { self.solo_rate(ue) } else { power.rate(sinrs, link.slot_share) }
     }
 

@@ -25,6 +25,12 @@ pub trait Cell {
     /// the plan.
     fn set_outside_prices(&self, _rb: usize, _links: &mut [Link]) {}
 
+    /// Whether those prices count in deciding which bids are worth working out. That saves much of
+    /// a turn where they are high, and passes over a few good bids.
+    fn prunes_by_prices(&self) -> bool {
+        false
+    }
+
     /// The gains between `ue` and another relay's link on `rb`.
     fn coupling(&self, ue: usize, rb: usize, other: &Link) -> Coupling;
 }

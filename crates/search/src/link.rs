@@ -30,6 +30,11 @@ impl Control {
     pub(crate) fn rate(self) -> f64 {
         if let Self::Target { rate, .. } = self { rate } else { 0.0 }
     }
+
+    /// The SINRs that it asks for, if any.
+    pub(crate) fn sinr(self) -> ByHop {
+        if let Self::Target { sinr, .. } = self { sinr } else { [0.0; 2] }
+    }
 }
 
 /// One UE's two hops on one RB. Gains and interference are relative to the noise.
@@ -76,6 +81,17 @@ impl Link {
     /// The SINRs at full power, under this noise and interference.
     pub(crate) fn top_sinrs(&self, floor: ByHop, top_sinr: f64) -> ByHop {
         from_fn(|h| lesser(self.cap_w[h] * self.gain[h] / floor[h], top_sinr))
+    }
+
+    /// The same at the most power that is [worthwhile](Self::worthwhile_w).
+    pub(crate) fn greedy_sinrs(&self, floor: ByHop, top_sinr: f64) -> ByHop {
+        let power_w = self.worthwhile_w();
+        from_fn(|h| lesser(power_w[h] * self.gain[h] / floor[h], top_sinr))
+    }
+
+    /// The least that these SINRs cost the relays outside the plan: that with the RB to itself.
+    pub(crate) fn least_outside_cost(&self, sinr: ByHop) -> f64 {
+        self.outside_cost(from_fn(|h| sinr[h] * self.background[h] / self.gain[h]))
     }
 
     /// What these powers cost the relays outside the plan. A victim's loss grows only with the

@@ -15,7 +15,7 @@ use crate::view::HOPS;
 const MEASUREMENT_DOUBT: f64 = 2.0;
 /// The share of a peer's penalty that enters the price in a large network. Less gives more rate,
 /// and serves fewer UEs.
-const LARGE_NETWORK_PENALTY_SHARE: f32 = 0.7;
+const LARGE_NETWORK_PENALTY_SHARE: f32 = 0.8;
 
 pub(super) struct LocalCell<'a> {
     pub(super) view: &'a View,
@@ -156,6 +156,10 @@ impl Cell for LocalCell<'_> {
         for Link { outside_price, .. } in links {
             *outside_price = outside_price.map(|price| self.parameters.outside_weight * price);
         }
+    }
+
+    fn prunes_by_prices(&self) -> bool {
+        self.is_in_large_network
     }
 
     fn coupling(&self, ue: usize, rb: usize, other: &Link) -> Coupling {
