@@ -10,6 +10,7 @@ mod lte;
 mod paper;
 mod processes;
 mod reference;
+mod released_names;
 mod run;
 mod sandbox;
 mod solve;

@@ -106,3 +106,42 @@ impl PartialEq for Earliest {
 }
 
 impl Eq for Earliest {}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+    use twohop_x2::{Encoded, Pdu, Request};
+
+    use super::*;
+    use crate::wire::{Parcel, Plane};
+
+    fn frame(serial: u64, arrival: Time) -> Frame {
+        let parcel =
+            Parcel { route: None, payload: Encoded::new(&Pdu::Request(Request::default())) };
+        let (from, sent) = (Endpoint::Relay(serial as u32 % 3), Time::ZERO);
+        Frame { plane: Plane::Enb, from, serial, sent, posted: sent, arrival, parcel }
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn frames_come_out_in_order_and_once_they_have_arrived(
+            delays in prop::collection::vec(prop::collection::vec(0..6_u64, 0..15), 1..12),
+        ) {
+            let (mut waiting, mut expected, mut serials) = (Waiting::default(), Vec::new(), 0..);
+            for (now, delays) in (0..).map(Time::from_millis).zip(delays) {
+                let arrivals = delays.into_iter().map(|delay| now + Time::from_millis(delay));
+                let mut frames = Vec::from_iter(serials.by_ref().zip(arrivals).map(|(s, at)| frame(s, at)));
+                expected.extend(frames.iter().map(order));
+                expected.sort();
+                waiting.append(&mut frames);
+                prop_assert!(frames.is_empty());
+                let due = expected.partition_point(|&(arrival, ..)| arrival <= now);
+                let popped = std::iter::from_fn(|| waiting.pop(now)).map(|frame| order(&frame));
+                prop_assert!(popped.eq(expected.drain(..due)));
+            }
+        }
+    }
+}

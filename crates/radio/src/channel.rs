@@ -87,6 +87,17 @@ impl Channel {
         self.couplings(from, rb).map(|(receiver, gain)| (receivers[receiver], gain))
     }
 
+    /// Every receiver that hears `from` on any RB, in order.
+    pub(crate) fn audience_of(&self, from: Node) -> impl Iterator<Item = Node> {
+        self.lists_of(from).into_iter().flat_map(move |(outgoing, first)| {
+            let lists = first..first + self.shape.rbs();
+            let hears = move |place| lists.clone().any(|list| outgoing.find(list, place).is_some());
+            let audience = outgoing.audience(first).iter().enumerate();
+            let hearing = audience.filter(move |&(place, _)| hears(place));
+            hearing.map(|(_, &receiver)| self.shape.receivers()[receiver as usize])
+        })
+    }
+
     /// The receivers that the interference threshold protects from `from`, with their gains: other
     /// relays from a UE, and other relays' D2D receivers from a relay.
     pub fn protected_from(
@@ -189,4 +200,32 @@ impl Channel {
 
 fn is_protected(from: Node, to: Node) -> bool {
     to.relay().is_some_and(|relay| Some(relay) != from.relay())
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Network, NetworkSettings, RadioSettings};
+
+    #[test]
+    fn restored_means_are_those_that_a_small_channel_keeps() {
+        let [mut pooled, whole] = [4, 64].map(|couplings| {
+            let (mut network, mut radio) = (NetworkSettings::default(), RadioSettings::default());
+            (network.cells, radio.couplings) = (4, couplings);
+            Network::build(&network, &radio, 1).unwrap().channel
+        });
+        assert!(pooled.pools() && !whole.pools());
+        pooled.restore_means();
+        for (pooled, whole) in pooled.outgoing.iter().zip(&whole.outgoing) {
+            assert_eq!(pooled.means.len(), pooled.gains.len());
+            // The lists of 8 UEs and of the relay, on 13 RBs.
+            for list in 0..9 * 13 {
+                for (place, _) in pooled.list(list) {
+                    let same = whole.audience(list).binary_search(&pooled.audience(list)[place]);
+                    let restored = pooled.means[pooled.find(list, place).unwrap()];
+                    let kept = whole.means[whole.find(list, same.unwrap()).unwrap()];
+                    assert!((restored / kept - 1.0).abs() < 1e-5, "{restored} is not {kept}");
+                }
+            }
+        }
+    }
 }

@@ -90,7 +90,8 @@ pub(super) struct Bell {
 
 impl Bell {
     pub(super) fn expect(&self, reports: usize) {
-        self.awaited.store(reports, Ordering::Release);
+        // The last report of the window before may have been read, and yet not be counted.
+        self.awaited.fetch_add(reports, Ordering::AcqRel);
     }
 
     pub(super) async fn wait(&self) {

@@ -20,7 +20,7 @@ pub use self::settings::{
 ///
 /// ```
 /// use twohop_input::Time;
-/// use twohop_x2::{Link, LinkSettings};
+/// use twohop_link::{Link, LinkSettings};
 ///
 /// let mut settings = LinkSettings::default();
 /// settings.latency = Some("1.5ms".parse()?);

@@ -146,3 +146,15 @@ fn the_state_follows_packets_and_moving_ues() {
     assert!(later["traffic"]["blocks"].as_u64() > later["traffic"]["block_errors"].as_u64());
     assert!(later["relays"][0]["ues"][0]["queued_bits"].is_array());
 }
+
+#[test]
+fn a_wrong_path_method_or_size_gets_its_own_status() {
+    let live = Live::start();
+    let status = |method, path: &str| request(method, &format!("{}{path}", live.base), &[], "").0;
+    assert_eq!([status("HEAD", "/"), status("HEAD", "/api/state")], [200; 2]);
+    assert_eq!([status("GET", "/api"), status("GET", "/absent.js")], [404; 2]);
+    assert_eq!([status("GET", "/api/stop"), live.post("/api/state", "{}").0], [405; 2]);
+    let padded =
+        |bytes: usize| live.post("/api/clock", &format!("{{{}}}", " ".repeat(bytes - 2))).0;
+    assert_eq!([padded(65_536), padded(65_537)], [204, 413]);
+}

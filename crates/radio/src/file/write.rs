@@ -1,6 +1,5 @@
 //! Writes a channel as a file that reads back to the same bits.
 
-use std::collections::BTreeSet;
 use std::io::{self, Write};
 
 use rayon::prelude::*;
@@ -29,11 +28,7 @@ impl Channel {
     fn rows_of(&self, relay: &RelayShape) -> String {
         let (mut text, mut number) = (String::new(), ryu::Buffer::new());
         for from in relay.transmitters() {
-            let mut audience = BTreeSet::new();
-            for rb in 0..self.shape.rbs() {
-                audience.extend(self.heard_by(from, rb).map(|(to, _)| to));
-            }
-            for to in audience {
+            for to in self.audience_of(from) {
                 text += &format!("{from},{to}");
                 for gain in self.gains(from, to) {
                     let db = number.format(to_db(gain));

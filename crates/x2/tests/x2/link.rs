@@ -185,6 +185,17 @@ fn a_new_model_applies_from_the_next_message() {
 }
 
 #[test]
+fn a_spell_without_chance_takes_the_same_draws_as_any_other() {
+    let after = |earlier| {
+        let mut link = Link::new(model(earlier).unwrap(), 1);
+        send(&mut link, 37, Time::ZERO);
+        link.set_model(model("latency = '9ms'; jitter = '5ms'; loss = '30%'").unwrap());
+        send(&mut link, 50, Time::from_millis(1))
+    };
+    assert_eq!(after("latency = '1ms'"), after("latency = '1ms'; duplicate = '50%'"));
+}
+
+#[test]
 fn later_keys_displace_the_earlier_ones_they_contradict() {
     for (earlier, later, result) in [
         ("latency = '9ms'; loss = '1%'", "loss = '2%'", "latency = '9ms'; loss = '2%'"),

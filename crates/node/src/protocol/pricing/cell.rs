@@ -15,7 +15,7 @@ use crate::view::HOPS;
 const MEASUREMENT_DOUBT: f64 = 2.0;
 /// The share of a peer's penalty that enters the price in a large network. Less gives more rate,
 /// and serves fewer UEs.
-const LARGE_NETWORK_PENALTY_SHARE: f32 = 0.8;
+const LARGE_NETWORK_PENALTY_SHARE: f32 = 0.75;
 
 pub(super) struct LocalCell<'a> {
     pub(super) view: &'a View,
