@@ -62,10 +62,10 @@ impl Gains {
         }
     }
 
-    fn clear(&mut self) {
+    fn resize(&mut self, count: usize) {
         match self {
-            Self::Double(gains) => gains.clear(),
-            Self::Single(gains) => gains.clear(),
+            Self::Double(gains) => gains.resize(count, 0.0),
+            Self::Single(gains) => gains.resize(count, 0.0),
         }
     }
 }
@@ -90,26 +90,25 @@ impl Outgoing {
         (self.audiences, self.ue_lists) = (audiences, ue_lists);
         self.blocks.clear();
         self.means.clear();
-        self.gains.clear();
+        self.gains.resize(0);
     }
 
     /// Adds the next list: each receiver's place in the audience, ascending, with its mean and gain.
     #[inline]
-    pub(crate) fn push(&mut self, list: usize, kept: impl Iterator<Item = (usize, f64, f64)>) {
+    pub(crate) fn push(
+        &mut self,
+        list: usize,
+        kept: impl ExactSizeIterator<Item = (usize, f64, f64)>,
+    ) {
         let (blocks, mut first) = (self.blocks_of(list), self.gains.len());
         self.blocks.resize(blocks.end, Block { kept: 0, first });
-        let mut mark =
-            |place: usize| self.blocks[blocks.start + place / BLOCK].kept |= 1 << (place % BLOCK);
-        match &mut self.gains {
-            Gains::Single(gains) => gains.extend(kept.map(|(place, _, gain)| {
-                mark(place);
-                gain as f32
-            })),
-            Gains::Double(gains) => gains.extend(kept.map(|(place, mean, gain)| {
-                mark(place);
+        self.gains.resize(first + kept.len());
+        for (index, (place, mean, gain)) in (first..).zip(kept) {
+            self.blocks[blocks.start + place / BLOCK].kept |= 1 << (place % BLOCK);
+            self.gains.set(index, gain);
+            if matches!(self.gains, Gains::Double(_)) {
                 self.means.push(mean as f32);
-                gain
-            })),
+            }
         }
         for block in &mut self.blocks[blocks] {
             block.first = first;

@@ -234,7 +234,7 @@ impl Propagation {
     /// A link has line of sight if this lies below its probability of that.
     #[inline]
     fn luck(&self, link: u64) -> f64 {
-        self.sight_key.with(link).stream().random()
+        self.sight_key.with(link).short_stream().random()
     }
 }
 
@@ -254,7 +254,7 @@ pub(crate) fn linear_in_single(db: f64) -> f64 {
 pub(crate) fn fading_on(rb: usize) -> impl Fn(Key) -> f64 {
     let narrow = Key::narrowing_to(rb as u64);
     #[inline(always)]
-    move |link| narrow(link).stream().sample(Exp1)
+    move |link| narrow(link).short_stream().sample(Exp1)
 }
 
 #[inline]

@@ -1,6 +1,8 @@
 //! Random streams that depend on what they are for, not on the order in which they are used.
 
-use rand::SeedableRng;
+use std::convert::Infallible;
+
+use rand::{Rng, SeedableRng, TryRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 /// The step of SplitMix64.
@@ -44,11 +46,58 @@ impl Key {
     pub fn stream(self) -> Stream {
         // This is `seed_from_u64`, which is not inlined, and would be a tenth of a large set-up.
         let mut seed = [0; 32];
-        for (step, word) in (0..).zip(seed.as_chunks_mut().0) {
-            *word = mix(self.0.wrapping_add(GOLDEN_GAMMA.wrapping_mul(step))).to_le_bytes();
+        for (index, word) in (0..).zip(seed.as_chunks_mut().0) {
+            *word = self.state_word(index).to_le_bytes();
         }
         Stream::from_seed(seed)
     }
+
+    /// The same numbers as [`Self::stream`], for a use that seldom needs more than the first.
+    #[doc(hidden)]
+    #[inline]
+    pub fn short_stream(self) -> impl Rng {
+        ShortStream { key: self, taken: 0 }
+    }
+
+    #[inline]
+    fn state_word(self, index: u64) -> u64 {
+        mix(self.0.wrapping_add(GOLDEN_GAMMA.wrapping_mul(index)))
+    }
+}
+
+struct ShortStream {
+    key: Key,
+    taken: u32,
+}
+
+impl TryRng for ShortStream {
+    type Error = Infallible;
+
+    #[inline(always)]
+    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
+        self.taken += 1;
+        if self.taken > 1 {
+            return Ok(nth_word(self.key, self.taken));
+        }
+        // The output function of xoshiro256++ (Blackman and Vigna 2021) reads only half of the state.
+        let [first, last] = [self.key.state_word(0), self.key.state_word(3)];
+        Ok(first.wrapping_add(last).rotate_left(23).wrapping_add(first))
+    }
+
+    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+        Ok((self.next_u64() >> 32) as u32)
+    }
+
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+        rand_xoshiro::rand_core::utils::fill_bytes_via_next_word(bytes, || self.try_next_u64())
+    }
+}
+
+/// The `n`th word of a key's stream, counted from 1.
+#[cold]
+fn nth_word(key: Key, n: u32) -> u64 {
+    let mut stream = key.stream();
+    (0..n).fold(0, |_, _| stream.next_u64())
 }
 
 /// The first output of SplitMix64 from this state (Steele, Lea and Flood, OOPSLA 2014).
@@ -68,5 +117,14 @@ mod tests {
     fn a_stream_is_the_one_that_its_seed_gives() {
         let key = Key::new(1, "test");
         assert_eq!(key.stream(), Stream::seed_from_u64(key.seed()));
+    }
+
+    #[test]
+    fn a_short_stream_gives_the_same_numbers() {
+        for key in (0..100).map(|seed| Key::new(seed, "test")) {
+            let (mut short, mut whole) = (key.short_stream(), key.stream());
+            assert!((0..5).all(|_| short.next_u64() == whole.next_u64()));
+            assert_eq!(short.next_u32(), whole.next_u32());
+        }
     }
 }

@@ -123,7 +123,7 @@ impl Estimator {
         if error == 0.0 || truth == 0.0 || (own && !self.settings.own_links) {
             return truth;
         }
-        let xi = self.settings.distribution.draw(&mut link.with(rb as u64).stream());
+        let xi = self.settings.distribution.draw(&mut link.with(rb as u64).short_stream());
         // A weaker own link is the harmful case; the random distributions are symmetric.
         truth / (1.0 + if own { -xi } else { xi } * error)
     }

@@ -1,13 +1,12 @@
 //! The small tables of a scenario.
 
-use rand::RngExt;
+use rand::{Rng, RngExt};
 use rand_distr::StandardNormal;
 use schemars::JsonSchema;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use toml::Table;
 use twohop_input::{BitRate, Decibels, InputError, Percent, Time};
 use twohop_node::{CrossGains, Name, Scheduler};
-use twohop_radio::Stream;
 use twohop_x2::LinkSettings;
 
 use super::check_time;
@@ -51,7 +50,7 @@ impl ErrorDistribution {
     /// One ξ.
     #[doc(hidden)]
     #[inline(always)]
-    pub fn draw(self, stream: &mut Stream) -> f64 {
+    pub fn draw(self, stream: &mut impl Rng) -> f64 {
         match self {
             Self::Uniform => stream.random_range(-1.0..=1.0),
             Self::Gaussian => loop {
