@@ -4,6 +4,7 @@ mod fault;
 mod reporter;
 mod request;
 mod start;
+mod status;
 
 use std::collections::VecDeque;
 use std::fmt;
@@ -273,19 +274,6 @@ impl Relay {
         protocol.record(&mut self.metrics);
     }
 
-    /// Tells the host what the relay has heard, and what it still needs.
-    fn update_status(&mut self) {
-        let Self { view, status, has_new_status, .. } = self;
-        let (heard, oldest) = view.peers().in_use();
-        *has_new_status |= renew(&mut status.report_age, &oldest.map(|sent| view.now() - sent))
-            | renew(&mut status.peers_heard, &heard)
-            | renew(&mut status.slots, view.slots())
-            | renew(&mut status.slot_share, &view.granted_share());
-        if !view.peers_to_measure().eq(status.peers_to_measure.iter().copied()) {
-            (status.peers_to_measure, *has_new_status) = (view.peers_to_measure().collect(), true);
-        }
-    }
-
     /// Starts the next round, unless a live peer's last one is still awaited.
     fn start_round(&mut self) -> bool {
         if self.timing == Timing::Rounds {
@@ -297,36 +285,6 @@ impl Relay {
             }
         }
         self.round = self.round.saturating_add(1);
-        true
-    }
-
-    /// Whether what is on the air on `rb`, or what is known of it, is other than was planned with.
-    fn is_unplanned(&self, rb: usize) -> bool {
-        self.view.has_changed(rb) || self.plans[rb].0 != self.status.rbs[rb]
-    }
-
-    fn has_unplanned(&self) -> bool {
-        (0..self.plans.len()).any(|rb| self.is_unplanned(rb))
-    }
-
-    /// Brings the planned rates up to date, and returns whether anything had changed.
-    fn plan(&mut self) -> bool {
-        if !self.has_unplanned() {
-            return false;
-        }
-        self.has_new_status = true;
-        self.status.planned_bps.fill(0.0);
-        for (rb, &transmission) in self.status.rbs.iter().enumerate() {
-            if self.is_unplanned(rb) {
-                self.plans[rb] = (transmission, self.view.planned_bps(rb, transmission));
-                if let Some(sinrs) = self.status.believed_sinrs.get_mut(rb) {
-                    *sinrs = self.view.believed_sinrs(rb, transmission);
-                }
-            }
-            if let Some(ue) = transmission.owner() {
-                self.status.planned_bps[ue] += self.plans[rb].1;
-            }
-        }
         true
     }
 
@@ -348,15 +306,6 @@ impl Relay {
         let pdu = backlog.map_or(Pdu::Request(request), |it| Pdu::BufferStatus(request, it));
         outbox.push_back((Endpoint::Enb(view.config().enb), Encoded::new(&pdu)));
     }
-}
-
-/// Makes `old` equal to `new`, and returns whether it differed.
-fn renew<T: Clone + PartialEq>(old: &mut T, new: &T) -> bool {
-    let differs = old != new;
-    if differs {
-        old.clone_from(new);
-    }
-    differs
 }
 
 impl fmt::Debug for Relay {

@@ -12,6 +12,7 @@ mod meter;
 mod neighbours;
 mod node_inputs;
 mod receipts;
+mod records;
 mod slots;
 mod snapshot;
 mod summary;
@@ -23,7 +24,6 @@ use std::collections::VecDeque;
 use twohop_input::{InputError, Time};
 use twohop_radio::{Key, Layout, Motion, Network};
 use twohop_scenario::{Change, Sources};
-use twohop_slices::prefetch;
 use twohop_x2::Endpoint;
 
 use self::backhaul::{Backhaul, Orders};
@@ -32,10 +32,11 @@ use self::estimator::Estimator;
 use self::judge::Judge;
 use self::means::Means;
 use self::meter::Meter;
+use self::records::Tally;
 use crate::fleet::Roster;
 use crate::results::{Profiler, Results};
-use crate::wire::{Input, Plane, Progress, Record, State};
-use crate::world::{Activity, World};
+use crate::wire::{Input, Progress, State};
+use crate::world::World;
 use crate::{Error, Outcome, Scenario};
 
 pub(crate) type OnSample = Box<dyn Fn(Time) + Send + Sync>;
@@ -79,15 +80,6 @@ pub(crate) struct Harness {
     unlogged: Option<(Vec<Progress>, Time)>,
     /// The time of a sample that has yet to be judged and traced, which can wait as long.
     unrecorded: Option<Time>,
-}
-
-#[derive(Default)]
-struct Tally {
-    x2_messages: u64,
-    x2_lost: u64,
-    x2_bytes: u64,
-    x2_retransmitted_bytes: u64,
-    deadlines_missed: u64,
 }
 
 impl Harness {
@@ -232,26 +224,6 @@ impl Harness {
         self.world.sample();
     }
 
-    /// Judges and traces the last sample, unless that is done. It must come before any change of
-    /// the world.
-    fn record_sample(&mut self) -> Result<(), Error> {
-        let Some(time) = self.unrecorded.take() else { return Ok(()) };
-        let curve_bps = Vec::from_iter(self.world.relays.iter().map(|relay| relay.curve_bps));
-        self.judge.sample(time, &curve_bps, self.contact());
-        self.profiler.add(time, self.world.delivered());
-        if time >= self.scenario.output.warm_up {
-            self.means.add(&self.world);
-        }
-        if let Some(results) = &mut self.results {
-            results.write_sample(time, &self.world)?;
-        }
-        if let Some(notify) = &self.on_sample {
-            notify(time);
-        }
-        self.world.relays.iter_mut().for_each(|relay| relay.activity = Activity::default());
-        Ok(())
-    }
-
     fn apply(&mut self, key: &str, change: &Change) -> Result<(), InputError> {
         match *change {
             Change::Link(ref selection, ref link) => {
@@ -321,33 +293,6 @@ impl Harness {
             }
             _ => {}
         }
-    }
-
-    /// Records a message whose fate is known.
-    fn log(&mut self, record: &Record) -> Result<(), Error> {
-        if record.plane == Plane::X2 {
-            self.tally.x2_messages += 1;
-            self.tally.x2_lost += u64::from(record.arrival.is_none());
-            self.tally.x2_bytes += record.bytes_sent();
-            self.tally.x2_retransmitted_bytes +=
-                record.bytes_sent().saturating_sub(record.bytes.into());
-        }
-        self.results.as_mut().map_or(Ok(()), |results| results.write_message(record))
-    }
-
-    /// Records the last sample and the messages of the last window, unless that is done.
-    fn write_records(&mut self) -> Result<(), Error> {
-        self.record_sample()?;
-        let Some((answers, horizon)) = self.unlogged.take() else { return Ok(()) };
-        // The sort is stable, so ties stay in the roster's order, and then in that of sending.
-        let bursts = answers.iter().flat_map(|it| it.sent.chunk_by(|a, b| a.sent == b.sent));
-        let mut bursts = Vec::from_iter(bursts);
-        twohop_slices::sort_by_key(&mut bursts, |burst| burst[0].sent.as_nanos());
-        for (index, burst) in bursts.iter().enumerate() {
-            bursts.get(index + 1).copied().into_iter().for_each(prefetch);
-            burst.iter().try_for_each(|record| self.log(record))?;
-        }
-        self.results.as_mut().map_or(Ok(()), |results| results.write_backlog(horizon))
     }
 
     /// Judges the run as far as it got, and completes the result files.
