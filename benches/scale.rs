@@ -45,7 +45,7 @@ fn main() -> Result<()> {
         compare_builds(&earlier, "--set network.cells=333", 1)?;
         compare_builds(&earlier, "--set network.cells=1000 --set duration=10ms", 3)?;
         compare_builds(&earlier, &format!("{FIFTY} --processes"), 3)?;
-        compare_builds(&earlier, "--seed 1", 50)?;
+        compare_builds(&earlier, "", 50)?;
     }
     Ok(())
 }
@@ -106,7 +106,7 @@ fn measure(program: &str, options: &str) -> Result<Cost> {
     let start = Instant::now();
     let mut child = Command::new(program)
         .arg("run")
-        .args(options.split(' '))
+        .args(options.split_whitespace())
         .arg("--out")
         .arg(results.path())
         .stdout(Stdio::null())

@@ -10,7 +10,7 @@ pub(crate) fn choose_for(relays: usize) {
     let is_small = relays < RELAYS;
     // It only bears on speed, so a refusal does no harm.
     #[cfg(target_os = "linux")]
-    let _ = rustix::thread::disable_transparent_huge_pages(is_small);
+    let _ = nix::sys::prctl::set_thp_disable(is_small);
     #[cfg(not(target_os = "linux"))]
     let _ = is_small;
 }

@@ -72,8 +72,8 @@ pub(crate) fn supervise<T: Send + 'static>(
 /// pool, which is slower on small networks and hangs in the forked workers of a vector environment.
 pub(crate) fn run_loops_inline() {
     thread_local! {
-        static POOL: Option<rayon::ThreadPool> =
-            rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build().ok();
+        static POOL: Option<rayon_core::ThreadPool> =
+            rayon_core::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build().ok();
     }
     POOL.with(|_| ());
 }

@@ -58,7 +58,13 @@ pub(crate) struct Source {
 
 impl Source {
     pub(crate) fn load(&self) -> Result<Scenario, InputError> {
-        Scenario::from_document(&self.document()?)
+        match self {
+            // Decoding the default's text would be a tenth of its run.
+            Self { scenario: None, seed: None, overrides } if overrides.is_empty() => {
+                Ok(Scenario::default())
+            }
+            _ => Scenario::from_document(&self.document()?),
+        }
     }
 
     /// Adds an override that comes before any `--set`.

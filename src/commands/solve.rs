@@ -7,10 +7,10 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use anyhow::Context;
-use rayon::prelude::*;
 use serde::Serialize;
 use twohop_alloc::{Iteration, Problem, RobustnessCost, Solution, Solver, Subgradient};
 use twohop_input::InputError;
+use twohop_slices::parallel;
 
 /// Each thread solves about this many problems between writes.
 const BATCH: usize = 16;
@@ -93,11 +93,10 @@ pub(crate) fn run(args: Args, out: &mut impl Write) -> anyhow::Result<()> {
         }
         return Ok(());
     }
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
+    let pool = rayon_core::ThreadPoolBuilder::new().num_threads(threads).build()?;
     for batch in problems.chunks(threads * BATCH) {
-        let lines: Vec<_> =
-            pool.install(|| batch.par_iter().map_init(Solver::default, answer).collect());
-        for line in lines {
+        let answer = |solver: &mut Solver, index: usize| answer(solver, &batch[index]);
+        for line in pool.install(|| parallel::map_with(batch.len(), 4, Solver::default, answer)) {
             writeln!(out, "{}", line?)?;
         }
     }

@@ -1,39 +1,22 @@
 //! Sets a run up and sees it through.
 
-use std::panic::resume_unwind;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Instant;
-use std::{io, thread};
 
-use tokio::runtime::{Builder, Runtime};
 use tokio_util::sync::CancellationToken;
+use twohop_engine::fleet::{Fleet, Roster};
+use twohop_engine::host::Unregistered;
+use twohop_engine::{Console, Folder, Harness, OnSample, Runtime};
 use twohop_input::{InputError, Time};
 use twohop_node::{Protocol, RelayConfig};
-use twohop_radio::Allocation;
 use twohop_scenario::registry::UNREGISTERED;
-use twohop_x2::CaptureFormat;
+use twohop_x2::{CaptureFormat, X2apScale};
 
-use crate::error::Doing;
-use crate::fleet::{Fleet, Roster};
-use crate::harness::{Harness, OnSample, virtual_clock, wall_clock};
-use crate::host::Unregistered;
-use crate::remote::Console;
-use crate::results::{Folder, Results, RunInfo, capture_format};
+use crate::documents::{self, RunInfo};
+use crate::pool::Pool;
 use crate::set_up::{self, OnSetUp};
-use crate::{Clock, Error, Forecast, RateProfile, Remote, Rendezvous, Scenario, Stepper, Summary};
-
-/// What a run ends with.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Outcome {
-    /// The harness's judgement.
-    pub summary: Summary,
-    /// What was on the air at the end.
-    pub allocation: Allocation,
-    /// The network's delivered rate over time.
-    pub rate_profile: RateProfile,
-}
+use crate::{Clock, Error, FolderKind, Forecast, Outcome, Remote, Rendezvous, Scenario, Stepper};
 
 /// One run of a scenario. Unless told otherwise it uses the virtual clock and one thread of this
 /// process, and writes no files.
@@ -110,7 +93,10 @@ impl Emulation {
 
     /// Also writes the X2 reports to `x2.pcap`. Fails if X2AP cannot describe so many RBs.
     pub fn capture(self) -> Result<Self, InputError> {
-        Ok(Self { capture: Some(capture_format(self.rbs, &self.scenario.radio)?), ..self })
+        let radio = &self.scenario.radio;
+        let scale =
+            X2apScale::new(radio.ue_power.watts(), radio.relay_power.watts(), radio.noise_w());
+        Ok(Self { capture: Some(CaptureFormat::new(self.rbs, scale)?), ..self })
     }
 
     /// Gives every relay a protocol of your own in place of the scenario's, made each time the
@@ -157,6 +143,28 @@ impl Emulation {
     }
 
     /// Sets the run up to be advanced decision by decision, in this thread and on the virtual clock.
+    ///
+    /// ```
+    /// use twohop_emulator::{Emulation, Scenario};
+    /// use twohop_node::{Protocol, Transmission, View};
+    ///
+    /// struct Silent;
+    ///
+    /// impl Protocol for Silent {
+    ///     fn allocate(&mut self, _: &View, _: &mut [Transmission]) {}
+    /// }
+    ///
+    /// // Relay 0 is told what to do, and the others run the scenario's protocol.
+    /// let mut run = Emulation::new(&Scenario::default())?.stepper()?;
+    /// while run.advance()? {
+    ///     if run.due().contains(&0) {
+    ///         run.decide(0, &mut Silent)?;
+    ///     }
+    /// }
+    /// assert_eq!(run.delivered_bps(0).iter().sum::<f64>(), 0.0);
+    /// assert!(run.finish()?.summary.delivered_bps > 0.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn stepper(self) -> Result<Stepper, Error> {
         if self.rendezvous.is_some() || self.console.is_some() || self.clock != Clock::Virtual {
             let cause = "a run can be stepped only in one process, on the virtual clock";
@@ -167,7 +175,7 @@ impl Emulation {
         let (folder, run_info) = (self.claim_folder()?, self.run_info());
         let mut harness = Harness::new(self.scenario.clone(), self.on_sample, &|| true)?;
         if let Some(folder) = folder {
-            harness.record_to(Results::start(folder, &self.scenario, run_info, self.capture)?)?;
+            documents::start(&mut harness, folder, &self.scenario, run_info, self.capture)?;
         }
         Ok(Stepper::new(harness, self.protocol))
     }
@@ -190,18 +198,15 @@ impl Emulation {
         self.scenario.load_sources()?;
         self.check_cost()?;
         let (folder, run_info) = (self.claim_folder()?, self.run_info());
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.threads).build();
-        let pool = pool.map_err(io::Error::other).doing(|| "start threads")?;
+        let pool = Pool::new(self.threads)?;
         let (on_sample, on_set_up) = (self.on_sample.take(), self.on_set_up.take());
         let harness =
             set_up::harness(&pool, self.scenario.clone(), on_sample, on_set_up, &self.cancel)?;
-        let has_sockets = self.rendezvous.is_some();
-        let drive =
-            || runtime(self.threads, has_sockets)?.block_on(self.drive(harness, folder, run_info));
-        // While it waits for `install`, a worker of the caller's own rayon pool would start further
-        // runs on the same stack, until that overflows.
-        thread::scope(|scope| scope.spawn(|| pool.install(drive)).join())
-            .unwrap_or_else(|panic| resume_unwind(panic))
+        let run = pool.start(move || {
+            let runtime = Runtime::new(self.threads, self.rendezvous.is_some())?;
+            runtime.block_on(self.drive(harness, folder, run_info))
+        });
+        run.join()
     }
 
     fn check_cost(&self) -> Result<(), InputError> {
@@ -217,8 +222,11 @@ impl Emulation {
         Ok(())
     }
 
+    /// Makes sure that the folder exists, can be written, and holds nothing that would be lost.
     fn claim_folder(&self) -> Result<Option<Folder>, InputError> {
-        self.output.as_ref().map(|path| Folder::claim(path, self.overwrite)).transpose()
+        let Some(path) = &self.output else { return Ok(None) };
+        FolderKind::Run.claim(path, if self.overwrite { &[] } else { &Folder::FILES })?;
+        Ok(Some(Folder::at(path)))
     }
 
     fn run_info(&self) -> RunInfo {
@@ -244,7 +252,7 @@ impl Emulation {
         let gathered = self.cancel.run_until_cancelled(fleet.await_all()).await.transpose();
         let ready = gathered.and_then(|_| match folder {
             Some(folder) => {
-                harness.record_to(Results::start(folder, &self.scenario, run_info, self.capture)?)
+                documents::start(&mut harness, folder, &self.scenario, run_info, self.capture)
             }
             None => Ok(()),
         });
@@ -252,30 +260,6 @@ impl Emulation {
             fleet.stop_all().await;
             return Err(error);
         }
-
-        let ran = match self.clock {
-            Clock::Virtual => {
-                let run = virtual_clock::run(&mut harness, &mut fleet);
-                self.cancel.run_until_cancelled(run).await.unwrap_or(Ok(()))
-            }
-            Clock::Wall => {
-                wall_clock::run(&mut harness, &mut fleet, self.console, &self.cancel).await
-            }
-        };
-        fleet.stop_all().await;
-        let outcome = harness.finish();
-        ran.and(outcome)
+        twohop_engine::drive(harness, fleet, self.clock, self.console, self.cancel).await
     }
-}
-
-pub(crate) fn runtime(threads: usize, has_sockets: bool) -> Result<Runtime, Error> {
-    let mut builder = match threads {
-        1 => Builder::new_current_thread(),
-        _ => Builder::new_multi_thread(),
-    };
-    // Without it, giving way to other tasks costs no system call.
-    if has_sockets {
-        builder.enable_io();
-    }
-    builder.worker_threads(threads).enable_time().build().doing(|| "start the async runtime")
 }

@@ -14,33 +14,26 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod arrivals;
 mod build_id;
+mod documents;
 mod emulation;
-mod error;
-mod fleet;
-mod harness;
-mod host;
+mod folder_kind;
 mod net;
-mod pace;
+mod pool;
 pub mod registry;
-mod remote;
-mod results;
 mod set_up;
-mod wire;
-mod world;
 
 pub use build_id::{build_id, identify_build_by};
-pub use emulation::{Emulation, Outcome};
-pub use error::Error;
-pub use harness::virtual_clock::Stepper;
-pub use net::{Member, Program, Rendezvous, Role, new_token};
-pub use pace::Clock;
-pub use remote::{LinkView, NodeView, RbView, RelayView, Remote, Snapshot, TrafficView, UeView};
+pub use emulation::Emulation;
 #[doc(hidden)]
-pub use results::FolderKind;
-pub use results::{EventOutcome, FORMAT, PacketSummary, PeersHeard, RateProfile, Summary, Verdict};
+pub use folder_kind::FolderKind;
+pub use net::{Member, Program, Rendezvous, Role, new_token};
 pub use tokio_util::sync::CancellationToken;
+pub use twohop_engine::{
+    Clock, Error, EventOutcome, FORMAT, LinkView, NodeView, Outcome, PacketSummary, PeersHeard,
+    RateProfile, RbView, RelayView, Remote, Snapshot, Stepper, Summary, TrafficView, UeView,
+    Verdict,
+};
 pub use twohop_mac::{LteSettings, TrafficModel, TrafficOverrides, TrafficSettings};
 #[doc(hidden)]
 pub use twohop_scenario::Forecast;

@@ -1,16 +1,14 @@
 //! Makes the harness on the run's pool, while the calling thread shows progress and listens for a
 //! cancellation.
 
-use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::mpsc::channel;
 use std::time::{Duration, Instant};
 
-use rayon::ThreadPool;
 use tokio_util::sync::CancellationToken;
+use twohop_engine::{Harness, OnSample};
 
-use crate::harness::{Harness, OnSample};
+use crate::pool::Pool;
 use crate::{Error, Scenario};
 
 /// A set-up that is done within this time is never cut short, so its run leaves partial results.
@@ -22,7 +20,7 @@ pub(crate) type OnSetUp = Box<dyn Fn(usize) + Send + Sync>;
 
 /// After a cancellation this returns at once, and the pool stops at the next relay that it draws.
 pub(crate) fn harness(
-    pool: &ThreadPool,
+    pool: &Pool,
     scenario: Scenario,
     on_sample: Option<OnSample>,
     on_set_up: Option<OnSetUp>,
@@ -30,7 +28,7 @@ pub(crate) fn harness(
 ) -> Result<Harness, Error> {
     let (started, cancel) = (Instant::now(), cancel.clone());
     let gives_up = move || cancel.is_cancelled() && started.elapsed() > GRACE;
-    let (drawn, (sender, made)) = (Arc::new(AtomicUsize::new(0)), channel());
+    let drawn = Arc::new(AtomicUsize::new(0));
     let goes_on = {
         let (drawn, gives_up) = (Arc::clone(&drawn), gives_up.clone());
         move || {
@@ -38,13 +36,10 @@ pub(crate) fn harness(
             !gives_up()
         }
     };
-    pool.spawn(move || {
-        let make = AssertUnwindSafe(|| Harness::new(scenario, on_sample, &goes_on));
-        drop(sender.send(catch_unwind(make)));
-    });
+    let made = pool.start(move || Harness::new(scenario, on_sample, &goes_on));
     while !gives_up() {
-        if let Ok(made) = made.recv_timeout(POLL) {
-            return made.unwrap_or_else(|panic| resume_unwind(panic));
+        if let Some(made) = made.wait(POLL) {
+            return made;
         }
         on_set_up.iter().for_each(|notify| notify(drawn.load(Ordering::Relaxed)));
     }

@@ -1,7 +1,5 @@
 //! Protocols and schedulers under a name, with parameters that a scenario can set.
 
-mod name;
-
 use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
@@ -12,8 +10,7 @@ use serde::{Deserialize, Serialize};
 use toml::Table;
 use twohop_input::{InputError, decode_table};
 
-pub use self::name::Name;
-use crate::{EnbConfig, Protocol, RelayStart, ReportSettings, SlotScheduler};
+use crate::{EnbConfig, Name, Protocol, RelayStart, ReportSettings, SlotScheduler};
 
 /// The settings of a protocol or a scheduler: a struct with one field for each key.
 ///

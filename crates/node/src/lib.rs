@@ -27,14 +27,13 @@ mod enb;
 mod estimates;
 mod protocol;
 mod relay;
-mod settings;
 mod slots;
 mod timer;
 mod view;
 
 pub use config::{CrossGains, Peer, RelayConfig, Status, Transmission, Transmit};
 pub use definition::{
-    Definition, Name, NoParameters, Parameters, ProtocolDefinition, SchedulerDefinition,
+    Definition, NoParameters, Parameters, ProtocolDefinition, SchedulerDefinition,
 };
 pub use enb::{
     BuiltInScheduler, Demand, Enb, EnbConfig, EnbView, Slot, SlotScheduler, built_in_schedulers,
@@ -44,11 +43,11 @@ pub use protocol::{
     MAX_NOTE_BYTES, Metrics, Protocol, RelayStart, abort_run, built_in_protocols, encode_note,
 };
 pub use relay::Relay;
-pub use settings::{
-    AllocationSettings, ErrorFamily, InterferenceSource, Precision, ProtectionKind, ProtocolKind,
-    ReportSettings, Scheduler, SolverKind, Timing, Trigger, Uncertainty,
-};
 pub use slots::SlotSet;
 pub use twohop_alloc::Hop;
 pub use twohop_rate::RateCurve;
+pub use twohop_settings::{
+    AllocationSettings, ErrorFamily, InterferenceSource, Name, Precision, ProtectionKind,
+    ProtocolKind, ReportSettings, Scheduler, SolverKind, Timing, Trigger, Uncertainty,
+};
 pub use view::View;

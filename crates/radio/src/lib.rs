@@ -18,35 +18,15 @@
 //! # Ok::<(), twohop_input::InputError>(())
 //! ```
 
-mod air;
-mod channel;
-mod draw;
 mod file;
-mod interference;
-mod layout;
-mod motion;
 mod network;
-mod node;
-mod outgoing;
 mod positions;
-mod propagation;
-mod random;
-mod shape;
-mod thresholds;
 
-pub use air::{Allocation, Transmission};
-pub use channel::Channel;
-pub use interference::Interference;
-pub use layout::{Layout, Point};
-#[doc(hidden)]
-pub use motion::Motion;
 pub use network::Network;
-pub use node::Node;
-pub use propagation::{DirectPathLoss, Propagation};
-pub use random::{Key, Stream};
-pub use shape::{RelayShape, Shape};
-#[doc(hidden)]
-pub use thresholds::ThresholdCheck;
+pub use twohop_channel::{
+    Allocation, Channel, DirectPathLoss, Interference, Key, Layout, Node, Point, Propagation,
+    RelayShape, Shape, Stream, Transmission,
+};
 pub use twohop_rate::RateCurve;
 pub use twohop_settings::{
     ChannelAxis, ChannelFormat, CoordinateUnit, GainUnit, MobilitySettings, NetworkSettings,

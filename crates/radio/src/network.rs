@@ -1,13 +1,13 @@
 //! Builds a network from its settings.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use twohop_channel::{Places, draw};
 use twohop_input::InputError;
 
 use crate::positions::Positions;
-use crate::{Channel, Layout, NetworkSettings, Propagation, RadioSettings, Shape};
-use crate::{draw, file, positions};
+use crate::{Channel, Layout, NetworkSettings, RadioSettings, Shape, file, positions};
 
 /// A true channel, and the layout that it was drawn for.
 #[derive(Clone, Debug)]
@@ -41,23 +41,20 @@ impl Network {
     ) -> Result<Option<Self>, InputError> {
         let (shape, given) = match Source::read(network, radio)? {
             Source::Given(channel, positions) => {
-                let layout = positions.map(|positions| positions.given.clone());
+                let layout = positions.map(|positions| Layout::of(positions.given.clone()));
                 return Ok(Some(Self { channel: Channel::clone(&channel), layout }));
             }
             Source::ToDraw(shape, given) => (shape, given),
         };
-        let layout = given.completed(&shape, network, seed);
-        let propagation = Propagation::new(radio, shape.enbs(), seed);
-        let channel = draw::channel(shape, &layout, &propagation, radio.couplings, goes_on);
-        // So that a run from the saved gains repeats this one. Pooled gains cannot be saved.
-        let channel = channel.map(|it| if it.pools() { it } else { it.rounded_to_db() });
+        let layout = Layout::completed(given, &shape, network, seed);
+        let channel = draw::channel(shape, &layout, radio, seed, goes_on);
         Ok(channel.map(|channel| Self { channel, layout: Some(layout) }))
     }
 
     /// Makes every check that [`Self::build`] makes, and draws nothing.
     pub fn check(network: &NetworkSettings, radio: &RadioSettings) -> Result<Shape, InputError> {
         Ok(match Source::read(network, radio)? {
-            Source::Given(channel, _) => channel.shape.clone(),
+            Source::Given(channel, _) => channel.shape().clone(),
             Source::ToDraw(shape, _) => shape,
         })
     }
@@ -66,7 +63,7 @@ impl Network {
 enum Source {
     Given(Arc<Channel>, Option<Arc<Positions>>),
     /// With the places that are given.
-    ToDraw(Shape, Layout),
+    ToDraw(Shape, Places),
 }
 
 impl Source {
@@ -80,8 +77,8 @@ impl Source {
             let channel = file::read(path, radio, &network.donors)?;
             if let Some(placed) = &placed {
                 let mut nodes = BTreeSet::new();
-                nodes.extend(channel.shape.nodes());
-                if let Some(node) = placed.given.0.keys().find(|node| !nodes.contains(node)) {
+                nodes.extend(channel.shape().nodes());
+                if let Some(node) = placed.given.keys().find(|node| !nodes.contains(node)) {
                     tracing::warn!(
                         "{node} has a position but no gains, so it is not in the network"
                     );
@@ -96,7 +93,7 @@ impl Source {
         }
         let (shape, given) = match placed {
             Some(placed) => (placed.shape.clone(), placed.given.clone()),
-            None => (Shape::regular(network), Layout(BTreeMap::new())),
+            None => (Shape::regular(network), Places::new()),
         };
         draw::check_size(&shape, radio.couplings)?;
         Ok(Self::ToDraw(shape, given))

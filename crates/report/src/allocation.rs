@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use twohop_figure::chart::{Anchor, Axis, Canvas, Chart, Colour, Figure, Frame, Key, Shape, cell};
+use twohop_figure::chart::{Anchor, Axis, Canvas, Chart, Colour, Figure, Frame, Key, Shape, Table};
 use twohop_figure::format;
 use twohop_study_core::Error;
 use twohop_study_core::files::Rows;
@@ -96,12 +96,12 @@ impl Chart for Grid {
         }
     }
 
-    fn table(&self) -> Vec<Vec<String>> {
-        let header = ["relay", "rb", "ue", "ue_power_w", "relay_power_w"].map(str::to_owned);
-        let rows = self.blocks.iter().map(|block| {
-            let (relay, rb) = (self.relays[block.row].clone(), block.rb.to_string());
-            [relay, rb, block.ue.clone(), cell(block.ue_power_w), cell(block.relay_power_w)]
-        });
-        [header].into_iter().chain(rows).map(Vec::from).collect()
+    fn table(&self) -> Table {
+        let mut table = Table::new(&["relay", "rb", "ue", "ue_power_w", "relay_power_w"]);
+        for block in &self.blocks {
+            table.text(&self.relays[block.row]).number(block.rb as f64).text(&block.ue);
+            table.number(block.ue_power_w).number(block.relay_power_w);
+        }
+        table
     }
 }

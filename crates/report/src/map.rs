@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use twohop_figure::chart::{
-    Anchor, Canvas, Chart, Colour, Figure, Key, Shape, Stroke, cell, round_step,
+    Anchor, Canvas, Chart, Colour, Figure, Key, Shape, Stroke, Table, round_step,
 };
 use twohop_study_core::Error;
 use twohop_study_core::files::Rows;
@@ -155,10 +155,12 @@ impl Chart for Map {
         draw_scale_bar(canvas, zoom);
     }
 
-    fn table(&self) -> Vec<Vec<String>> {
-        let rows =
-            self.nodes.iter().map(|node| vec![node.name.clone(), cell(node.x), cell(node.y)]);
-        [["node", "x_m", "y_m"].map(str::to_owned).into()].into_iter().chain(rows).collect()
+    fn table(&self) -> Table {
+        let mut table = Table::new(&["node", "x_m", "y_m"]);
+        for node in &self.nodes {
+            table.text(&node.name).number(node.x).number(node.y);
+        }
+        table
     }
 }
 

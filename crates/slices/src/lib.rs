@@ -1,4 +1,5 @@
-//! Sorting and prefetching, for the other crates of twohop. None of it is promised to stay.
+//! Sorting, prefetching, parallel loops and a small map, for the other crates of twohop.
+//! None of it is promised to stay.
 //!
 //! ```
 //! use std::cmp::Reverse;
@@ -8,8 +9,11 @@
 //! assert_eq!(rates.map(|(name, _)| name), ["r1", "r0", "r2"]);
 //! ```
 
+pub mod parallel;
 mod prefetch;
 mod sort;
+mod sorted_map;
 
 pub use prefetch::prefetch;
 pub use sort::{Key, sort, sort_by_key};
+pub use sorted_map::SortedMap;

@@ -44,13 +44,11 @@ pub fn write(path: &Path, content: impl AsRef<[u8]>) -> Result<(), Error> {
 /// Writes rows of cells as CSV, in a form that a spreadsheet will not run as formulas.
 pub fn write_csv(
     path: &Path,
-    rows: impl IntoIterator<Item = impl AsRef<[String]>>,
+    rows: impl IntoIterator<Item = impl IntoIterator<Item = impl AsRef<str>>>,
 ) -> Result<(), Error> {
     replace(path, |out| {
         let mut csv = csv::Writer::from_writer(out);
-        rows.into_iter()
-            .try_for_each(|row| write_row(&mut csv, row.as_ref()))
-            .map_err(Error::io(path))?;
+        rows.into_iter().try_for_each(|row| write_row(&mut csv, row)).map_err(Error::io(path))?;
         csv.flush().map_err(Error::io(path))
     })
 }

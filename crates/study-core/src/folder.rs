@@ -44,7 +44,7 @@ fn write_figures(dir: &Path, figures: &[Figure]) -> Result<(), Error> {
     let path = |figure: &Figure, kind| dir.join(format!("{}.{kind}", figure.name));
     let (drawings, tables) = side_by_side(
         || figures.iter().try_for_each(|it| files::write(&path(it, "svg"), it.svg())),
-        || figures.iter().try_for_each(|it| files::write_csv(&path(it, "csv"), it.table())),
+        || figures.iter().try_for_each(|it| files::write_csv(&path(it, "csv"), it.table().rows())),
     );
     drawings.and(tables)
 }

@@ -34,6 +34,16 @@ pub enum Endpoint {
     Enb(u32),
 }
 
+impl twohop_slices::Key for Endpoint {
+    #[inline]
+    fn rank(self) -> u64 {
+        match self {
+            Self::Relay(id) => id.into(),
+            Self::Enb(id) => 1 << u32::BITS | u64::from(id),
+        }
+    }
+}
+
 impl fmt::Display for Endpoint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use rayon::prelude::*;
 use twohop_emulator::{Emulation, Outcome, Scenario, Summary};
 use twohop_input::{Document, Time};
+use twohop_slices::parallel;
 
 use crate::Result;
 
@@ -35,7 +35,7 @@ impl Batch {
         make: impl Fn(usize) -> Result<Emulation> + Sync,
     ) -> Result<Self> {
         let run = |index| Ok(make(index)?.run()?);
-        (0..runs).into_par_iter().map(run).collect::<Result<_>>().map(Self)
+        parallel::map(runs, 1, run).into_iter().collect::<Result<_>>().map(Self)
     }
 
     pub(crate) fn on_draws(draws: usize, settings: &str) -> Result<Self> {

@@ -4,11 +4,11 @@ use std::net::SocketAddr;
 use std::process::Stdio;
 
 use tokio::process::{Child, Command};
+use twohop_engine::Doing;
+use twohop_engine::fleet::{EventSender, HostEvent};
+use twohop_engine::transport::Address;
 use twohop_x2::Endpoint;
 
-use super::Address;
-use crate::error::Doing;
-use crate::fleet::{EventSender, HostEvent};
 use crate::{Error, Program};
 
 /// Each costs the harness two file descriptors, and some systems allow a process only 1024.

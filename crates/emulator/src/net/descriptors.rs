@@ -2,8 +2,7 @@
 
 use std::io;
 
-use crate::Error;
-use crate::error::Doing;
+use twohop_engine::{Doing, Error};
 
 /// What a process needs besides: standard streams, result files, listeners and the runtime.
 const OVERHEAD: u64 = 24;

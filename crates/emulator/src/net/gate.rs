@@ -8,18 +8,17 @@ use std::time::Duration;
 
 use subtle::ConstantTimeEq;
 use tokio::sync::mpsc::{UnboundedSender, unbounded_channel};
+use twohop_engine::Doing;
+use twohop_engine::fleet::{EventSender, Fleet, HostEvent, Roster};
+use twohop_engine::transport::{Address, Connection, RunKey, invalid};
+use twohop_engine::wire::Command;
 use twohop_input::InputError;
 
-use super::connection::{Connection, invalid, serve_all};
 use super::handshake::{
-    Hello, PATIENCE, Refusal, Role, RunKey, WALL_SILENCE, Welcome, check_build, check_token,
-    new_token,
+    Hello, PATIENCE, Refusal, Role, WALL_SILENCE, Welcome, check_build, check_token, new_token,
 };
-use super::listener::{Address, Listener};
+use super::listener::{Listener, serve_all};
 use super::{children, descriptors};
-use crate::error::Doing;
-use crate::fleet::{EventSender, Fleet, HostEvent, Roster};
-use crate::wire::Command;
 use crate::{Clock, Error, Program};
 
 /// Where the processes of a distributed run meet its harness.
@@ -78,18 +77,18 @@ impl Rendezvous {
         let (mut fleet, feed) = Fleet::vacant(roster, Some(self.patience));
         let mut listeners = vec![Listener::of(self.listener).doing(|| "listen for nodes")?];
         if let Some(program) = &self.program {
-            if roster.len() > children::LIMIT {
+            if roster.hosts() > children::LIMIT {
                 let cause =
-                    format!("{} processes exceed the limit of {}", roster.len(), children::LIMIT);
+                    format!("{} processes exceed the limit of {}", roster.hosts(), children::LIMIT);
                 return Err(InputError::new(cause).example("a run without --processes").into());
             }
             // One for the connection, and one to wait for the process.
-            descriptors::reserve(roster.len(), 2)?;
+            descriptors::reserve(roster.hosts(), 2)?;
             let local = Listener::bind(self.address.ip(), rand::random());
             let local = local.and_then(|it| Ok((it.address()?, it)));
             let (shortcut, listener) = local.doing(|| "listen for nodes")?;
             listeners.push(listener);
-            for node_index in 0..roster.len() {
+            for node_index in 0..roster.hosts() {
                 let child = children::spawn(
                     program,
                     roster.endpoint(node_index),
@@ -99,7 +98,7 @@ impl Rendezvous {
                 fleet.members.spawn(children::watch(child, node_index, feed.clone()));
             }
         } else {
-            descriptors::reserve(roster.len(), 1)?;
+            descriptors::reserve(roster.hosts(), 1)?;
         }
         let gate = Arc::new(Gate {
             roster,
@@ -108,7 +107,7 @@ impl Rendezvous {
             mix_builds: self.mix_builds,
             key: rand::random(),
             silence: if clock == Clock::Wall { WALL_SILENCE } else { self.patience },
-            hosts: Mutex::new(vec![None; roster.len()]),
+            hosts: Mutex::new(vec![None; roster.hosts()]),
             feed,
         });
         for listener in listeners {
@@ -155,7 +154,8 @@ impl Gate {
         let tell = |event| drop(self.feed.send((node_index, event)));
         let ended = match connection.greet(&welcome).await {
             Ok(()) => {
-                connection.exchange(self.silence, outgoing, |p| tell(HostEvent::Progress(p))).await
+                let mut on_progress = |progress| tell(HostEvent::Progress(progress));
+                connection.exchange_with_host(self.silence, outgoing, &mut on_progress).await
             }
             Err(error) => error,
         };
@@ -173,7 +173,7 @@ impl Gate {
         check_build(&hello.build, self.mix_builds)?;
         let mut wanted = match hello.role {
             Role::Relay => 0..self.roster.relays,
-            Role::Enb => self.roster.relays..self.roster.len(),
+            Role::Enb => self.roster.relays..self.roster.hosts(),
         };
         if let Some(id) = hello.id {
             let node_index = wanted.nth(id as usize).ok_or(Refusal::NoSuchNode)?;

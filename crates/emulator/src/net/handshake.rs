@@ -4,10 +4,10 @@ use std::net::SocketAddr;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
+use twohop_engine::transport::{Address, RunKey};
 use twohop_input::InputError;
 use twohop_x2::Endpoint;
 
-use super::Address;
 use crate::{Clock, build_id};
 
 /// How long processes wait for each other, unless told otherwise.
@@ -15,9 +15,6 @@ pub(super) const PATIENCE: Duration = Duration::from_secs(30);
 /// On the wall clock, the harness gives a silent process up after this long.
 pub(super) const WALL_SILENCE: Duration = Duration::from_secs(5);
 const MAX_TOKEN_BYTES: usize = 256;
-
-/// A secret that all frames between the nodes of one run carry.
-pub(super) type RunKey = [u8; 16];
 
 /// A random token for a run.
 pub fn new_token() -> String {
@@ -79,8 +76,8 @@ impl Hello {
         match clock {
             Clock::Wall => Address::Ip(self.udp),
             #[cfg(target_os = "linux")]
-            Clock::Virtual if self.tcp.port() == 0 => Address::Local(self.udp.port().into()),
-            Clock::Virtual => Address::Ip(self.tcp),
+            _ if self.tcp.port() == 0 => Address::Local(self.udp.port().into()),
+            _ => Address::Ip(self.tcp),
         }
     }
 }

@@ -1,43 +1,24 @@
 //! Where a process takes connections, and how another one reaches it there.
 
-use std::net::{IpAddr, SocketAddr};
-use std::{fmt, io};
+use std::io;
+use std::net::IpAddr;
+use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
 use tokio::net::{TcpListener, TcpStream};
+use tokio::task::JoinSet;
+use tokio::time::sleep;
+use twohop_engine::transport::{Address, Connection};
 
-/// Where a process listens.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(crate) enum Address {
-    Ip(SocketAddr),
-    /// A Unix socket with this name. It is in Linux's abstract namespace, which reaches just
-    /// as far as loopback and leaves no file behind.
-    #[cfg(target_os = "linux")]
-    Local(u64),
-}
-
-impl Address {
-    pub(super) async fn connect(self) -> io::Result<std::net::TcpStream> {
-        match self {
-            Self::Ip(address) => {
-                let stream = TcpStream::connect(address).await?;
-                stream.set_nodelay(true)?;
-                stream.into_std()
-            }
-            #[cfg(target_os = "linux")]
-            Self::Local(name) => {
-                local::retype(tokio::net::UnixStream::connect(local::path(name)).await?)
-            }
+pub(super) async fn connect(address: Address) -> io::Result<std::net::TcpStream> {
+    match address {
+        Address::Ip(address) => {
+            let stream = TcpStream::connect(address).await?;
+            stream.set_nodelay(true)?;
+            stream.into_std()
         }
-    }
-}
-
-impl fmt::Display for Address {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Ip(address) => address.fmt(f),
-            #[cfg(target_os = "linux")]
-            Self::Local(name) => f.write_str(&local::path(*name).replace('\0', "@")),
+        #[cfg(target_os = "linux")]
+        Address::Local(name) => {
+            local::retype(tokio::net::UnixStream::connect(local::path(name)).await?)
         }
     }
 }
@@ -87,6 +68,35 @@ impl Listener {
             Self::Local(listener, _) => {
                 let stream = local::retype(listener.accept().await?.0)?;
                 Ok((TcpStream::from_std(stream)?, "this machine".into()))
+            }
+        }
+    }
+}
+
+/// Serves each connection in a task of its own, so that none can hold another up. The tasks end
+/// when this future is dropped.
+pub(super) async fn serve_all<F>(listener: Listener, serve: impl Fn(Connection) -> F)
+where
+    F: Future<Output = io::Result<()>> + Send + 'static,
+{
+    let (mut tasks, mut last_failure) = (JoinSet::new(), None);
+    loop {
+        while tasks.try_join_next().is_some() {}
+        match listener.accept().await {
+            Ok((stream, from)) => {
+                let served = serve(Connection::new(stream));
+                tasks.spawn(async move {
+                    if let Err(error) = served.await {
+                        tracing::warn!("refused a connection from {from}: {error}");
+                    }
+                });
+            }
+            Err(error) => {
+                if last_failure.replace(error.kind()) != Some(error.kind()) {
+                    tracing::warn!("cannot accept a connection: {error}");
+                }
+                // Most likely out of file descriptors, until some silent clients time out.
+                sleep(Duration::from_millis(50)).await;
             }
         }
     }

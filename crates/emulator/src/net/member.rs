@@ -9,15 +9,16 @@ use tokio::sync::mpsc::unbounded_channel;
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 use tokio_util::sync::CancellationToken;
+use twohop_engine::Runtime;
+use twohop_engine::host::{self, Ports};
+use twohop_engine::transport::Connection;
+use twohop_engine::wire::Command;
 use twohop_input::InputError;
 use twohop_x2::Endpoint;
 
-use super::children;
-use super::connection::Connection;
 use super::handshake::{Hello, PATIENCE, Refusal, Role, WALL_SILENCE, Welcome, check_token};
 use super::peers::{Directory, Sockets};
-use crate::host::{self, Ports};
-use crate::wire::Command;
+use super::{children, listener};
 use crate::{Clock, Error, build_id};
 
 const RETRY: Duration = Duration::from_millis(100);
@@ -83,10 +84,10 @@ impl Member {
         // Reading the program must not use up the time that the harness allows for a greeting.
         build_id();
         super::descriptors::raise_limit(0);
-        let (runtime, cancel) = (crate::emulation::runtime(1, true)?, self.cancel.clone());
+        let (runtime, cancel) = (Runtime::new(1, true)?, self.cancel.clone());
         let ended = runtime.block_on(cancel.run_until_cancelled(self.take_part()));
         // A name look-up may still be blocking a thread.
-        runtime.shutdown_background();
+        runtime.shut_down();
         ended.unwrap_or(Ok(()))
     }
 
@@ -150,7 +151,7 @@ impl Member {
     /// A stream to the harness, and the address of the interface that leads there.
     async fn reach_harness(&self) -> io::Result<(TcpStream, IpAddr)> {
         if let Some(shortcut) = children::shortcut_to(&self.harness)
-            && let Ok(stream) = shortcut.connect().await
+            && let Ok(stream) = listener::connect(shortcut).await
         {
             return Ok((TcpStream::from_std(stream)?, Ipv4Addr::LOCALHOST.into()));
         }
@@ -168,21 +169,19 @@ impl Member {
         let (inbox, post) =
             sockets.open(welcome.clock, welcome.key, directory.clone(), &mut tasks)?;
         let report = Box::new(move |progress| drop(reports.send(progress)));
-        tasks.spawn(host::run(Ports { commands, report, inbox, post }, None));
+        host::spawn(&mut tasks, Ports { commands, report, inbox, post }, None);
 
-        let silence = match welcome.clock {
-            Clock::Virtual => self.patience,
-            Clock::Wall => WALL_SILENCE - HEAD_START,
-        };
+        let silence =
+            if welcome.clock == Clock::Wall { WALL_SILENCE - HEAD_START } else { self.patience };
         let mut stopped = false;
-        let on_message = |command| match command {
+        let mut on_command = |command| match command {
             Command::Address(node, address) => drop(directory.entries().insert(node, address)),
             command => {
                 stopped |= matches!(command, Command::Stop);
                 drop(orders.send(command));
             }
         };
-        let ended = connection.exchange(silence, outgoing, on_message).await;
+        let ended = connection.exchange_with_harness(silence, outgoing, &mut on_command).await;
         if stopped { Ok(()) } else { Err(ended) }
     }
 }

@@ -2,8 +2,6 @@
 //! straight to its peers.
 
 mod children;
-mod connection;
-mod datagram;
 mod descriptors;
 mod gate;
 mod handshake;
@@ -15,6 +13,5 @@ mod streams;
 
 pub use self::gate::Rendezvous;
 pub use self::handshake::{Role, new_token};
-pub(crate) use self::listener::Address;
 pub use self::member::Member;
 pub use self::program::Program;

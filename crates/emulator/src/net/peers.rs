@@ -9,15 +9,14 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use tokio::net::UdpSocket;
 use tokio::sync::mpsc::{UnboundedSender, unbounded_channel};
 use tokio::task::JoinSet;
+use twohop_engine::host::{Inbox, Post};
+use twohop_engine::transport::{Address, DATAGRAM_BYTES, Reassembler, RunKey, Sender};
+use twohop_engine::wire::Frame;
 use twohop_x2::Endpoint;
 
-use super::datagram::{DATAGRAM_BYTES, Reassembler, Sender};
-use super::handshake::RunKey;
-use super::listener::{Address, Listener};
+use super::listener::Listener;
 use super::streams;
 use crate::Clock;
-use crate::host::{Inbox, Post};
-use crate::wire::Frame;
 
 /// Where each node listens, as the harness last said.
 #[derive(Clone, Default)]
@@ -60,25 +59,21 @@ impl Sockets {
         directory: Directory,
         tasks: &mut JoinSet<()>,
     ) -> io::Result<(Inbox, Post)> {
-        match clock {
-            Clock::Virtual => {
-                Ok((streams::inbox(self.streams, key, tasks), streams::post(key, directory)))
-            }
-            Clock::Wall => {
-                let (inbox, frames) = unbounded_channel();
-                let socket = UdpSocket::from_std(self.udp.try_clone()?)?;
-                tasks.spawn(receive_datagrams(socket, key, inbox));
-                let mut sender = Sender::new(self.udp, key);
-                let post = move |mail| {
-                    for (to, frame) in mail {
-                        if let Some(&Address::Ip(address)) = directory.entries().get(&to) {
-                            sender.send(to, address, &frame);
-                        }
-                    }
-                };
-                Ok((Inbox::Wall(frames), Box::new(post)))
-            }
+        if clock == Clock::Virtual {
+            return Ok((streams::inbox(self.streams, key, tasks), streams::post(key, directory)));
         }
+        let (inbox, frames) = unbounded_channel();
+        let socket = UdpSocket::from_std(self.udp.try_clone()?)?;
+        tasks.spawn(receive_datagrams(socket, key, inbox));
+        let mut sender = Sender::new(self.udp, key);
+        let post = move |mail| {
+            for (to, frame) in mail {
+                if let Some(&Address::Ip(address)) = directory.entries().get(&to) {
+                    sender.send(to, address, &frame);
+                }
+            }
+        };
+        Ok((Inbox::Wall(frames), Box::new(post)))
     }
 }
 
@@ -97,11 +92,11 @@ async fn receive_datagrams(socket: UdpSocket, key: RunKey, inbox: UnboundedSende
 mod tests {
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
+    use twohop_engine::wire::{Command, Progress};
     use twohop_x2::codec;
 
     use super::super::handshake::Hello;
     use super::*;
-    use crate::wire::{Command, Progress};
 
     /// Whatever is accepted must encode back to no more than was read.
     fn check<T: serde::Serialize + serde::de::DeserializeOwned>(bytes: &[u8]) -> bool {

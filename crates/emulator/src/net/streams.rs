@@ -3,22 +3,19 @@
 //! A frame is written the moment it is posted, and read only when a step needs it. So the usual
 //! frame costs one system call at each end, and wakes no task and no process.
 
-use std::collections::btree_map::{BTreeMap, Entry};
-use std::io::{self, Write};
-use std::net::TcpStream;
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::io;
+use std::sync::Arc;
 
 use subtle::ConstantTimeEq;
-use tokio::sync::Notify;
 use tokio::sync::mpsc::{UnboundedSender, unbounded_channel};
 use tokio::task::JoinSet;
+use twohop_engine::host::{Inbox, Post};
+use twohop_engine::transport::{Address, Connection, Outgoing, Passive, RunKey, invalid};
+use twohop_slices::SortedMap;
 use twohop_x2::Endpoint;
 
-use super::connection::{Connection, Passive, append_frame, invalid, serve_all};
-use super::handshake::RunKey;
-use super::listener::{Address, Listener};
+use super::listener::{Listener, connect, serve_all};
 use super::peers::Directory;
-use crate::host::{Inbox, Post};
 
 const READ_BYTES: usize = 1 << 16;
 
@@ -47,83 +44,30 @@ async fn admit(
 }
 
 pub(super) fn post(key: RunKey, directory: Directory) -> Post {
-    let (mut tasks, mut outlets) = (JoinSet::new(), BTreeMap::new());
-    let mut send = move |(to, frame)| {
-        let outgoing = match outlets.entry(to) {
-            Entry::Occupied(known) => known.into_mut(),
-            Entry::Vacant(new) => {
-                let Some(&address) = directory.entries().get(&to) else { return };
-                new.insert(Outgoing::open(to, address, key, &mut tasks))
-            }
-        };
-        append_frame(&frame, &mut outgoing.unsent().bytes);
-        if outgoing.write().is_err() {
-            outgoing.is_behind.notify_one();
+    let (mut tasks, mut outlets) = (JoinSet::new(), SortedMap::default());
+    let mut outlet = move |to| {
+        if !outlets.contains(to) {
+            outlets.insert(to, open(to, *directory.entries().get(&to)?, key, &mut tasks));
         }
+        outlets.get(to).cloned()
     };
-    Box::new(move |mail| mail.into_iter().for_each(&mut send))
-}
-
-#[derive(Default)]
-struct Outgoing {
-    /// It is kept off the runtime, or every read at the far end would wake this process.
-    stream: OnceLock<TcpStream>,
-    unsent: Mutex<Unsent>,
-    is_behind: Notify,
-}
-
-/// What is yet to be written: the `bytes` from `start` on.
-#[derive(Default)]
-struct Unsent {
-    bytes: Vec<u8>,
-    start: usize,
-}
-
-impl Outgoing {
-    /// Starts to connect, and goes on writing for as long as `tasks` lives.
-    fn open(to: Endpoint, address: Address, key: RunKey, tasks: &mut JoinSet<()>) -> Arc<Self> {
-        let outgoing = Arc::new(Self::default());
-        append_frame(&key, &mut outgoing.unsent().bytes);
-        let shared = Arc::clone(&outgoing);
-        tasks.spawn(async move {
-            if let Err(error) = shared.keep_writing(address).await {
-                tracing::warn!("cannot reach {to} at {address}: {error}");
-            }
-        });
-        outgoing
-    }
-
-    fn unsent(&self) -> MutexGuard<'_, Unsent> {
-        self.unsent.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// Writes all that is unsent, unless that would have to wait.
-    fn write(&self) -> io::Result<()> {
-        let mut stream = self.stream.get().ok_or(io::ErrorKind::WouldBlock)?;
-        let Unsent { bytes, start } = &mut *self.unsent();
-        while !bytes.is_empty() {
-            *start += stream.write(&bytes[*start..])?;
-            if 2 * *start >= bytes.len() {
-                bytes.drain(..std::mem::take(start));
-            }
+    Box::new(move |mail| {
+        for (to, frame) in mail {
+            outlet(to).inspect(|outgoing| outgoing.send(frame));
         }
-        Ok(())
-    }
+    })
+}
 
-    /// Connects, and then writes what could not be written at once, until the far end is gone.
-    async fn keep_writing(&self, to: Address) -> io::Result<()> {
-        let stream = to.connect().await?;
-        let stream = self.stream.get_or_init(|| stream);
-        loop {
-            match self.write() {
-                Ok(()) => self.is_behind.notified().await,
-                Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
-                    tokio::net::TcpStream::from_std(stream.try_clone()?)?.writable().await?;
-                }
-                Err(_) => return Ok(()),
-            }
+/// Starts to connect, and goes on writing for as long as `tasks` lives.
+fn open(to: Endpoint, address: Address, key: RunKey, tasks: &mut JoinSet<()>) -> Arc<Outgoing> {
+    let outgoing = Arc::new(Outgoing::new(key));
+    let shared = Arc::clone(&outgoing);
+    tasks.spawn(async move {
+        if let Err(error) = async { shared.keep_writing(connect(address).await?).await }.await {
+            tracing::warn!("cannot reach {to} at {address}: {error}");
         }
-    }
+    });
+    outgoing
 }
 
 #[cfg(test)]
@@ -131,11 +75,11 @@ mod tests {
     use std::net::Ipv4Addr;
     use std::time::Duration;
 
+    use twohop_engine::wire::{Frame, Parcel, Plane};
     use twohop_input::Time;
     use twohop_x2::{Encoded, Pdu, Report};
 
     use super::*;
-    use crate::wire::{Frame, Parcel, Plane};
 
     #[tokio::test]
     async fn more_than_the_sockets_hold_arrives_in_order_and_only_with_the_key() {

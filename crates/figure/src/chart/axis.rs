@@ -1,6 +1,7 @@
 //! Axes: from data to a range with round ticks.
 
 use super::canvas::shorten;
+use super::table::{Table, cell};
 use crate::format;
 
 /// What an axis shows. Its range follows the data.
@@ -46,8 +47,19 @@ impl Axis {
 
     /// The category at `value`, or else the number in full.
     pub(super) fn name(&self, value: f64) -> String {
-        let category = self.categories.as_ref().and_then(|names| names.get(value as usize));
-        category.cloned().unwrap_or_else(|| super::cell(value))
+        self.category(value).map_or_else(|| cell(value), str::to_owned)
+    }
+
+    /// Adds that name to a table.
+    pub(super) fn tabulate<'a>(&self, value: f64, table: &'a mut Table) -> &'a mut Table {
+        match self.category(value) {
+            Some(category) => table.text(category),
+            None => table.number(value),
+        }
+    }
+
+    fn category(&self, value: f64) -> Option<&str> {
+        self.categories.as_ref()?.get(value as usize).map(String::as_str)
     }
 
     /// Fits the axis to `values`, with about `ticks` ticks.

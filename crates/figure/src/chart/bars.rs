@@ -2,7 +2,7 @@
 
 use super::canvas::{Anchor, Canvas, Colour, Shape, Stroke};
 use super::frame::DAGGER;
-use super::{Axis, Chart, Frame, Key, describe, header, row};
+use super::{Axis, Chart, Frame, Key, Table, describe};
 use crate::stats::Estimate;
 
 const TARGET: Stroke = Stroke::solid(Colour::INK, 2.0);
@@ -98,12 +98,15 @@ impl Chart for Bars {
         }
     }
 
-    fn table(&self) -> Vec<Vec<String>> {
+    fn table(&self) -> Table {
         let heading = if self.heading.is_empty() { "series" } else { &self.heading };
         let targets = (self.targets.0.clone(), self.targets.1.iter().map(|&y| y.into()).collect());
-        let rows = self.groups.iter().chain([&targets]).flat_map(|(label, values)| {
-            values.iter().enumerate().map(move |(i, &y)| row([label, &self.x.name(i as f64)], y))
-        });
-        [header([heading, &self.x.label, &self.y.label])].into_iter().chain(rows).collect()
+        let mut table = Table::of_estimates([heading, &self.x.label, &self.y.label]);
+        for (label, values) in self.groups.iter().chain([&targets]) {
+            for (index, &y) in values.iter().enumerate() {
+                self.x.tabulate(index as f64, table.text(label)).estimate(y);
+            }
+        }
+        table
     }
 }

@@ -3,7 +3,7 @@
 use super::axis::Scale;
 use super::canvas::{Anchor, Canvas, Colour, text_width, widest};
 use super::frame::DAGGER;
-use super::{Axis, Chart, Frame, Key, describe, header, row};
+use super::{Axis, Chart, Frame, Key, Table, describe};
 use crate::format;
 use crate::stats::Estimate;
 
@@ -84,10 +84,12 @@ impl Chart for HeatMap {
         draw_colour_bar(canvas, &frame, &scale);
     }
 
-    fn table(&self) -> Vec<Vec<String>> {
-        let rows = self.cells.iter().map(|&(x, y, z)| row([&self.x.name(x), &self.y.name(y)], z));
-        let header = header([&self.x.label, &self.y.label, &self.value.label]);
-        [header].into_iter().chain(rows).collect()
+    fn table(&self) -> Table {
+        let mut table = Table::of_estimates([&self.x.label, &self.y.label, &self.value.label]);
+        for &(x, y, z) in &self.cells {
+            self.y.tabulate(y, self.x.tabulate(x, &mut table)).estimate(z);
+        }
+        table
     }
 }
 

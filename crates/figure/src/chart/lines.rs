@@ -2,7 +2,7 @@
 
 use super::canvas::{Anchor, Canvas, Colour, Shape, Stroke, text_width};
 use super::frame::DAGGER;
-use super::{Axis, Chart, Frame, Key, describe, header, row};
+use super::{Axis, Chart, Frame, Key, Table, describe};
 use crate::stats::Estimate;
 
 /// Longer series are drawn without markers.
@@ -198,13 +198,16 @@ impl Chart for Lines {
         }
     }
 
-    fn table(&self) -> Vec<Vec<String>> {
+    fn table(&self) -> Table {
         let heading = if self.heading.is_empty() { "series" } else { &self.heading };
-        let rows = self.series.iter().flat_map(|series| {
+        let mut table = Table::of_estimates([heading, &self.x.label, &self.y.label]);
+        for series in &self.series {
             let name = series.name();
-            series.points.iter().map(move |&(x, y)| row([&name, &self.x.name(x)], y))
-        });
-        [header([heading, &self.x.label, &self.y.label])].into_iter().chain(rows).collect()
+            for &(x, y) in &series.points {
+                self.x.tabulate(x, table.text(&name)).estimate(y);
+            }
+        }
+        table
     }
 }
 

@@ -9,6 +9,7 @@ mod canvas;
 mod frame;
 mod heat;
 mod lines;
+mod table;
 
 use maud::{Markup, PreEscaped, html};
 
@@ -18,6 +19,7 @@ pub use self::canvas::{Anchor, Canvas, Colour, Shape, Stroke};
 pub use self::frame::{Frame, Key};
 pub use self::heat::HeatMap;
 pub use self::lines::{Lines, Series};
+pub use self::table::{Table, cell};
 use crate::stats::Estimate;
 
 /// Half a page; at 88 mm, one column of a journal, the text comes out near 7 pt.
@@ -29,8 +31,8 @@ pub trait Chart {
     /// Draws on `canvas`, whose height it may change first.
     fn draw(&self, canvas: &mut Canvas);
 
-    /// The numbers behind the drawing, the header first.
-    fn table(&self) -> Vec<Vec<String>>;
+    /// The numbers behind the drawing.
+    fn table(&self) -> Table;
 }
 
 /// A finished drawing with its data.
@@ -40,7 +42,7 @@ pub struct Figure {
     pub title: String,
     pub caption: String,
     canvas: Canvas,
-    table: Vec<Vec<String>>,
+    table: Table,
 }
 
 impl Figure {
@@ -97,8 +99,8 @@ impl Figure {
         if is_plain { svg } else { svg.replace(is_unfit, " ") }
     }
 
-    /// The numbers behind the drawing, the header first.
-    pub fn table(&self) -> &[Vec<String>] {
+    /// The numbers behind the drawing.
+    pub fn table(&self) -> &Table {
         &self.table
     }
 
@@ -107,46 +109,9 @@ impl Figure {
     }
 }
 
-/// A number at full precision, or an empty cell where there is none.
-pub fn cell(value: f64) -> String {
-    // Both give the shortest digits, and ryu is faster, but elsewhere it would write an exponent.
-    if value == 0.0 || (1e-4..1e15).contains(&value.abs()) {
-        let mut buffer = ryu::Buffer::new();
-        let text = buffer.format_finite(value);
-        return text.strip_suffix(".0").unwrap_or(text).to_owned();
-    }
-    if value.is_finite() { value.to_string() } else { String::new() }
-}
-
-/// A table row: `labels`, then the value and its bounds.
-fn row(labels: [&str; 2], estimate: Estimate) -> Vec<String> {
-    let value = cell(estimate.value);
-    let bound = |bound| if bound == estimate.value { value.clone() } else { cell(bound) };
-    let (low, high) = (bound(estimate.low), bound(estimate.high));
-    vec![labels[0].to_owned(), labels[1].to_owned(), value, low, high]
-}
-
-/// The header over such rows.
-fn header([first, second, value]: [&str; 3]) -> Vec<String> {
-    [first, second, value, "low", "high"].map(str::to_owned).into()
-}
-
 /// An estimate in words, for a tooltip or a table.
 pub fn describe(estimate: Estimate) -> String {
     let [value, low, high] =
         [estimate.value, estimate.low, estimate.high].map(crate::format::number);
     if estimate.has_interval() { format!("{value} ({low} to {high})") } else { value }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_cell_has_the_shortest_digits_and_no_exponent() {
-        for value in [0.0, -3.0, 0.1, 1e-4, 9.9e-5, -1.25e-9, 19_283_746.5, 1e15, 3e22] {
-            assert_eq!(cell(value), value.to_string());
-        }
-        assert_eq!(cell(f64::NAN), "");
-    }
 }

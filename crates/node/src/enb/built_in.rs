@@ -86,7 +86,7 @@ impl BuiltInScheduler {
             Scheduler::ProportionalFair => Rule::ProportionalFair,
             Scheduler::Qos => Rule::Qos,
             Scheduler::Unshared => Rule::Unshared,
-            Scheduler::Other => panic!("any other scheduler needs `Enb::with_scheduler`"),
+            _ => panic!("any other scheduler needs `Enb::with_scheduler`"),
         };
         Self { rule, tuning: Tuning::default(), scheduled: Vec::new() }
     }

@@ -35,8 +35,8 @@ impl Response {
     pub(super) fn selfish(config: &RelayConfig, solver: SolverKind, damping: f64) -> Self {
         Self {
             method: match solver {
-                SolverKind::Fast => Method::Fast(Box::new(Solver::new(Effort::Quick))),
                 SolverKind::Subgradient => Method::Subgradient(Box::default()),
+                _ => Method::Fast(Box::new(Solver::new(Effort::Quick))),
             },
             damping,
             stakes: None,

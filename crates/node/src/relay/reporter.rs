@@ -171,7 +171,6 @@ impl Reporter {
             report = report.with_gain_feedback(feedback);
         }
         match self.settings.precision {
-            Precision::Full => report,
             Precision::Byte => report.in_bytes(),
             Precision::X2ap => {
                 // X2AP has no rounds, but relays that wait for each other need them.
@@ -180,6 +179,7 @@ impl Reporter {
                 }
                 report.in_x2ap(self.scale)
             }
+            _ => report,
         }
     }
 

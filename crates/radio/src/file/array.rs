@@ -2,10 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use twohop_channel::decibels::representable;
 use twohop_input::InputError;
 use twohop_input::reading::{Array, Axis, Notes, counted};
 
-use super::decibels::representable;
 use super::unit::{Hint, MAX_GAIN};
 use super::{Gains, Link, is_modelled};
 use crate::{ChannelAxis, ChannelFormat, Node, limits};

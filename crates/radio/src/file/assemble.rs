@@ -2,11 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use twohop_channel::GivenGains;
 use twohop_input::InputError;
 use twohop_input::reading::{Notes, counted, listed};
 
 use super::{Ends, Gains, is_modelled};
-use crate::outgoing::Outgoing;
 use crate::{Channel, Node, Shape, limits};
 
 /// Turns round each link that the file gives only against the model's direction. A radio channel
@@ -50,24 +50,20 @@ pub(super) fn channel(
         }
     }
 
-    let mut rows: Vec<Vec<Row>> = vec![Vec::new(); shape.relays().len()];
+    let mut given = GivenGains::new(shape);
     let (mut used, mut cross, mut unused) = (0, 0, Vec::new());
     for (&(from, to), link) in links {
         let carries = link.values.iter().any(|&gain| gain > 0.0);
-        let ends = shape.transmitter_index(from).zip(shape.receiver_index(to));
-        let Some(((relay, transmitter), receiver)) = ends.filter(|_| is_modelled((from, to)))
-        else {
-            unused.extend((carries && from != to).then_some((from, to)));
-            continue;
-        };
-        used += usize::from(carries);
-        cross += usize::from(carries && to.relay().is_some_and(|other| other != relay));
-        rows[relay].push((transmitter, receiver as u32, &link.values));
+        if is_modelled((from, to)) && given.add(from, to, &link.values) {
+            used += usize::from(carries);
+            cross += usize::from(carries && to.relay().is_some() && to.relay() != from.relay());
+        } else if carries && from != to {
+            unused.push((from, to));
+        }
     }
+    let channel = given.finish();
 
-    let outgoing = shape.relays().iter().zip(&rows).map(|(it, rows)| pack(rows, it.ues(), *rbs));
-    let outgoing = outgoing.collect();
-
+    let shape = channel.shape();
     let [links, rbs, relays, ues] =
         [(used, "link"), (*rbs, "RB"), (shape.relays().len(), "relay"), (shape.ues(), "UE")]
             .map(|(count, noun)| counted(count, noun));
@@ -78,7 +74,7 @@ pub(super) fn channel(
         let (count, links) = (counted(unused.len(), "link"), named(&unused));
         notes.warn(format!("{count} that the model does not have, left unused: {links}"));
     }
-    Ok(Channel::new(shape, outgoing, Vec::new()))
+    Ok(channel)
 }
 
 fn named(links: &[Ends]) -> String {
@@ -99,31 +95,4 @@ fn find_donor(gains: &Gains, relay: u32, relays: usize, enbs: usize) -> Result<u
                 .example("network.donors = [0, 0, 1]"))
         }
     }
-}
-
-/// A link's transmitter and receiver, as indices, and its gain by RB.
-type Row<'a> = (usize, u32, &'a [f64]);
-
-/// The links of one relay. Nodes sort in the order of the receivers that hear one transmitter.
-fn pack(rows: &[Row], ues: usize, rbs: usize) -> Outgoing {
-    let audiences = [false, true].map(|of_relay| {
-        let rows = rows.iter().filter(|&&(transmitter, ..)| (transmitter == ues) == of_relay);
-        let mut receivers = Vec::from_iter(rows.map(|&(_, receiver, _)| receiver));
-        twohop_slices::sort(&mut receivers);
-        receivers.dedup();
-        receivers
-    });
-    let mut outgoing = Outgoing::default();
-    outgoing.restart(audiences, ues * rbs);
-    for transmitter in 0..=ues {
-        let audience = outgoing.audience(transmitter * rbs);
-        let place = |receiver| audience.partition_point(|&other| other < receiver);
-        let own = rows.iter().filter(|row| row.0 == transmitter);
-        let own = Vec::from_iter(own.map(|&(_, receiver, gains)| (place(receiver), gains)));
-        for rb in 0..rbs {
-            let kept = own.iter().map(|&(place, gains)| (place, gains[rb], gains[rb]));
-            outgoing.push(transmitter * rbs + rb, kept);
-        }
-    }
-    outgoing
 }

@@ -3,12 +3,10 @@
 mod array;
 mod assemble;
 mod columns;
-mod decibels;
 mod matrix;
 mod rows;
 mod unit;
 mod variables;
-mod write;
 
 use std::collections::BTreeMap;
 use std::path::Path;

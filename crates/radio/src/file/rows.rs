@@ -1,8 +1,8 @@
 //! Tables with a row for each link (wide), or for each link and RB (long).
 
 use std::collections::BTreeMap;
-use std::collections::btree_map::Entry;
 use std::fmt::Display;
+use std::iter;
 
 use twohop_input::reading::{Array, InputFile, Notes};
 use twohop_input::{InputError, Row, Table};
@@ -112,24 +112,26 @@ impl Reader<'_> {
         needed: impl Fn((N, N)) -> bool,
     ) -> Result<BTreeMap<(N, N), Link>, InputError> {
         let (mut links, mut is_complex) = (BTreeMap::new(), false);
-        for row in self.table.rows() {
-            let (from, to) = (end(&row, self.columns.from)?, end(&row, self.columns.to)?);
-            let link = match links.entry((from, to)) {
-                Entry::Occupied(entry) => entry.into_mut(),
-                Entry::Vacant(entry) => entry.insert((row, vec![None; self.rbs.count])),
-            };
-            let first_rb = self.rbs.position(row)?;
-            for (slot, column) in link.1[first_rb..].iter_mut().zip(&self.columns.values) {
-                let value = match column.read(row, &mut is_complex) {
-                    Err(_) if !needed((from, to)) => f64::NAN,
-                    value => value?,
-                };
-                if slot.replace(value).is_some() {
-                    let each = if self.columns.rb.is_some() { "link and RB" } else { "link" };
-                    let cause = format!(
-                        "the link {from},{to} is given twice; keep one row for each {each}"
-                    );
-                    return Err(row.error(cause));
+        let mut rows = self.table.rows().peekable();
+        while let Some(first) = rows.next() {
+            let (sender, receiver) = (self.columns.from, self.columns.to);
+            let ends = (end(&first, sender)?, end(&first, receiver)?);
+            let (_, values) =
+                links.entry(ends).or_insert_with(|| (first, vec![None; self.rbs.count]));
+            // In a long table a link's rows usually stand together, and it is looked up once.
+            let names = [first.text(sender), first.text(receiver)];
+            let is_same =
+                |row: &Row<'_>| row.text(sender) == names[0] && row.text(receiver) == names[1];
+            for row in iter::once(first).chain(iter::from_fn(|| rows.next_if(is_same))) {
+                let first_rb = self.rbs.position(row)?;
+                for (slot, column) in values[first_rb..].iter_mut().zip(&self.columns.values) {
+                    let value = match column.read(row, &mut is_complex) {
+                        Err(_) if !needed(ends) => f64::NAN,
+                        value => value?,
+                    };
+                    if slot.replace(value).is_some() {
+                        return Err(self.given_twice(row, ends));
+                    }
                 }
             }
         }
@@ -146,6 +148,11 @@ impl Reader<'_> {
             Ok(((from, to), Link { values, line: Some(row.line()) }))
         };
         links.into_iter().map(complete).collect()
+    }
+
+    fn given_twice(&self, row: Row<'_>, (from, to): (impl Display, impl Display)) -> InputError {
+        let each = if self.columns.rb.is_some() { "link and RB" } else { "link" };
+        row.error(format!("the link {from},{to} is given twice; keep one row for each {each}"))
     }
 }
 

@@ -3,15 +3,16 @@
 mod coordinates;
 mod sites;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::path::Path;
 use std::sync::Arc;
 
+use twohop_channel::Places;
 use twohop_input::reading::{FileCache, InputFile, Notes, counted};
 use twohop_input::{InputError, Table};
 
 use self::coordinates::Coordinates;
-use crate::{Layout, NetworkSettings, Node, PositionsFormat, Shape, SiteKind};
+use crate::{NetworkSettings, Node, PositionsFormat, Shape, SiteKind};
 
 const EXAMPLE: &str = "node,x_m,y_m\nenb0,0,0\nr0,108.3,62.5";
 
@@ -19,14 +20,14 @@ const EXAMPLE: &str = "node,x_m,y_m\nenb0,0,0\nr0,108.3,62.5";
 pub(crate) struct Positions {
     pub(crate) shape: Shape,
     /// It may lack nodes, which are then drawn.
-    pub(crate) given: Layout,
+    pub(crate) given: Places,
 }
 
 pub(crate) fn read(path: &Path, settings: &NetworkSettings) -> Result<Arc<Positions>, InputError> {
     static POSITIONS: FileCache<NetworkSettings, Positions> = FileCache::new();
     POSITIONS.read(path, settings, |file, notes| {
         let mut given = read_places(file, &settings.positions_format, notes)?;
-        notes.say(counted(given.0.len(), "node"));
+        notes.say(counted(given.len(), "node"));
         sites::add_lone_enb(&mut given, settings, notes);
         let shape =
             sites::shape_around(&given, settings, notes).map_err(|error| error.at(file.name()))?;
@@ -39,7 +40,7 @@ fn read_places(
     file: &InputFile,
     format: &PositionsFormat,
     notes: &mut Notes,
-) -> Result<Layout, InputError> {
+) -> Result<Places, InputError> {
     let text = file.text()?;
     let table = &Table::find(file.name(), &text, Coordinates::score)?.ok_or_else(|| {
         let cause = "found no header row that names `x` and `y`, or `lon` and `lat`";
@@ -52,7 +53,7 @@ fn read_places(
     let points = coordinates.points(table, notes)?;
     let mut used = coordinates.columns.to_vec();
 
-    let mut places = BTreeMap::new();
+    let mut places = Places::new();
     if let Some(kind) = format.sites {
         // A list of cells has a row for each sector of a site.
         let mut seen = BTreeSet::new();
@@ -76,7 +77,7 @@ fn read_places(
         }
     }
     table.warn_of_unused(&used, notes);
-    Ok(Layout(places))
+    Ok(places)
 }
 
 /// The column called `node`, or else the first that holds the name of one.

@@ -1,8 +1,9 @@
 //! UEs that move.
 
+use twohop_channel::Motion;
 use twohop_input::{Decibels, Distance, Speed, Time};
 use twohop_radio::{
-    Channel, MobilitySettings, Motion, Network, NetworkSettings, Node, RadioSettings, Shadowing,
+    Channel, MobilitySettings, Network, NetworkSettings, Node, RadioSettings, Shadowing,
 };
 
 /// One relay with `cues` CUEs and a pair, which move at `speed` metres per second.
@@ -15,9 +16,9 @@ fn start(cues: usize, radio: &RadioSettings, speed: f64, seed: u64) -> (Channel,
     mobility.shadowing_distance = Distance::from_metres(20.0);
     // So long that the RBs' fading averages out.
     mobility.delay_spread = Some(Time::from_micros(10));
-    let mut network = Network::build(&settings, radio, seed).unwrap();
-    let motion = Motion::start(&mut network, (&settings, radio, &mobility), seed).unwrap();
-    (network.channel, motion)
+    let Network { mut channel, layout, .. } = Network::build(&settings, radio, seed).unwrap();
+    let motion = Motion::start(&mut channel, layout.as_ref(), (&settings, radio, &mobility), seed);
+    (channel, motion.unwrap())
 }
 
 fn distance(motion: &Motion, node: Node) -> f64 {
