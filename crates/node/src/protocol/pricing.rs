@@ -11,6 +11,7 @@ mod note;
 mod parameters;
 mod planner;
 mod schedule;
+mod tuning;
 
 use twohop_slices::prefetch;
 use twohop_x2::Stake;
@@ -21,15 +22,14 @@ use self::group::Group;
 pub(super) use self::parameters::PricingParameters;
 use self::planner::Planner;
 use self::schedule::Schedule;
+use self::tuning::Tuning;
 use super::encode_note;
-use super::stake::{RESOLUTION, Stakes};
+use super::stake::Stakes;
 use crate::{Protocol, RelayStart, Transmission, View};
-
-/// The stakes' resolution in a large network, where finer ones gain nothing that can be measured.
-const COARSE_RESOLUTION: f32 = 2.0;
 
 pub(super) struct Pricing {
     parameters: PricingParameters,
+    tuning: Tuning,
     measures_air: bool,
     group: Group,
     drift: Drift,
@@ -42,24 +42,24 @@ pub(super) struct Pricing {
 impl Pricing {
     pub(super) fn new(parameters: PricingParameters, start: &RelayStart) -> Self {
         let config = &start.config;
-        let is_in_large_network = config.is_in_large_network();
-        let resolution = if is_in_large_network { COARSE_RESOLUTION } else { RESOLUTION };
+        let tuning = Tuning::of(config, &parameters);
         Self {
             measures_air: start.reports.measures_air(),
-            group: Group::new(start, &parameters),
+            group: Group::new(start, &parameters, tuning.switch_periods),
             drift: Drift::default(),
             planner: Planner::new(start),
-            schedule: Schedule::new(config.rbs, is_in_large_network),
-            stakes: Stakes::new(config, resolution),
+            schedule: Schedule::new(config.rbs, tuning.is_coarse),
+            stakes: Stakes::new(config, tuning.stake_resolution),
             stakes_version: 0,
             parameters,
+            tuning,
         }
     }
 }
 
 impl Protocol for Pricing {
     fn allocate(&mut self, view: &View, rbs: &mut [Transmission]) {
-        let Self { parameters, group, drift, planner, schedule, .. } = self;
+        let Self { parameters, tuning, group, drift, planner, schedule, .. } = self;
         let (now, id) = (view.now(), view.config().id);
         prefetch(schedule.on_air());
         let (news, turnover) = group.listen(view, planner.version);
@@ -76,7 +76,7 @@ impl Protocol for Pricing {
             parameters,
             drift: drift.nepers(),
             measures_air: self.measures_air,
-            is_in_large_network: view.config().is_in_large_network(),
+            tuning,
         };
         if group.may_take_turn(view, planner.version, planner.token.written)
             && planner.take_turn(&cell)

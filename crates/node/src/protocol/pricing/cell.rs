@@ -7,15 +7,13 @@ use twohop_search::{Cell, Coupling, Link};
 
 use super::group::Group;
 use super::parameters::PricingParameters;
+use super::tuning::Tuning;
 use crate::View;
 use crate::view::HOPS;
 
 /// Interference is measured with an error, so the partners' part of a measurement is taken to be
 /// up to this many times what their reports imply.
 const MEASUREMENT_DOUBT: f64 = 2.0;
-/// The share of a peer's penalty that enters the price in a large network. Less gives more rate,
-/// and serves fewer UEs.
-const LARGE_NETWORK_PENALTY_SHARE: f32 = 0.75;
 
 pub(super) struct LocalCell<'a> {
     pub(super) view: &'a View,
@@ -24,7 +22,7 @@ pub(super) struct LocalCell<'a> {
     /// The change of the gains to expect before the next estimates, in nepers.
     pub(super) drift: f64,
     pub(super) measures_air: bool,
-    pub(super) is_in_large_network: bool,
+    pub(super) tuning: &'a Tuning,
 }
 
 impl LocalCell<'_> {
@@ -32,11 +30,6 @@ impl LocalCell<'_> {
     pub(super) fn has_outsiders(&self) -> bool {
         let config = self.view.config();
         config.has_strangers || self.group.size() as usize <= config.peers.len()
-    }
-
-    pub(super) fn headroom(&self) -> f64 {
-        let PricingParameters { headroom, large_network_headroom, .. } = *self.parameters;
-        if self.is_in_large_network { large_network_headroom } else { headroom }
     }
 
     /// The noise and the interference from outside the plan, with headroom, over the noise.
@@ -57,7 +50,7 @@ impl LocalCell<'_> {
         HOPS.map(|hop| {
             let (h, factor) = (hop as usize, view.interference_factor(hop));
             let rest_w = view.floor_w(hop, ue, rb) - doubt * factor * partners_w[h];
-            self.headroom() * rest_w.max(noise_w + factor * others_w[h]) / noise_w
+            self.tuning.headroom * rest_w.max(noise_w + factor * others_w[h]) / noise_w
         })
     }
 
@@ -136,7 +129,7 @@ impl Cell for LocalCell<'_> {
 
     /// The slopes of the peers' stakes, with each penalty spread over its tolerance.
     fn set_outside_prices(&self, rb: usize, links: &mut [Link]) {
-        let share = if self.is_in_large_network { LARGE_NETWORK_PENALTY_SHARE } else { 1.0 };
+        let share = self.tuning.penalty_share;
         links.iter_mut().for_each(|link| link.outside_price = [0.0; 2]);
         for peer in (0..self.view.config().peers.len()).filter(|&it| !self.group.is_partner(it)) {
             let Some(stake) = &self.view.peer_rb(peer, rb).stake else { continue };
@@ -159,7 +152,7 @@ impl Cell for LocalCell<'_> {
     }
 
     fn prunes_by_prices(&self) -> bool {
-        self.is_in_large_network
+        self.tuning.is_coarse
     }
 
     fn coupling(&self, ue: usize, rb: usize, other: &Link) -> Coupling {

@@ -12,9 +12,6 @@ use crate::{MAX_NOTE_BYTES, Peer, Precision, RelayConfig, RelayStart, View};
 const SMALL_NETWORK: u32 = 5;
 /// The share of its excess that the estimate of the delay keeps at each update.
 const DELAY_MEMORY: f64 = 0.9;
-/// In a large network every switch of plans gives dozens of relays work, so a group lets some turns
-/// add up. The groups' switches are spread over these periods.
-const LARGE_NETWORK_SWITCH_PERIODS: u64 = 4;
 
 #[derive(Clone, Debug)]
 pub(super) struct Group {
@@ -67,7 +64,11 @@ impl Member {
 
 impl Group {
     /// A small network is one group. Otherwise the relays of an eNB are, or runs of them.
-    pub(super) fn new(start: &RelayStart, parameters: &PricingParameters) -> Self {
+    pub(super) fn new(
+        start: &RelayStart,
+        parameters: &PricingParameters,
+        switch_periods: u64,
+    ) -> Self {
         let RelayStart { config, allocation, reports } = start;
         let has_notes = reports.precision != Precision::X2ap;
         let size = if has_notes { largest_size(config).min(parameters.group_size) } else { 1 };
@@ -89,11 +90,7 @@ impl Group {
             partners: Vec::new(),
             lost: Vec::new(),
             delay: Time::ZERO,
-            switch_periods: if config.is_in_large_network() {
-                LARGE_NETWORK_SWITCH_PERIODS
-            } else {
-                1
-            },
+            switch_periods,
             switch_offset: config.enb.into(),
         }
     }

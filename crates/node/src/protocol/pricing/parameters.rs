@@ -15,11 +15,11 @@ pub(crate) struct PricingParameters {
     /// The turns of one annealing in a group of up to three. They grow with the square of a relay's
     /// partners. More find a better plan, and come to rest later.
     #[schemars(range(min = 0, max = 1_000_000))]
-    annealing_turns: u32,
+    pub(super) annealing_turns: u32,
     /// The same among several cells, where not all relays are peers. Annealing then gains
     /// little, since the other groups change as much meanwhile.
     #[schemars(range(min = 0, max = 1_000_000))]
-    large_network_turns: u32,
+    pub(super) large_network_turns: u32,
     /// The most turns of annealing after a disturbance. Within these a group anneals again while a
     /// UE is unserved.
     #[schemars(range(min = 0, max = 1_000_000))]
@@ -96,9 +96,8 @@ impl PricingParameters {
         Settings { service_value, temperature, surcharge, split_above, loyalty }
     }
 
-    /// The turns of one annealing among `relays`.
-    pub(super) fn annealing_length(&self, relays: u32, is_large_network: bool) -> u32 {
-        let turns = if is_large_network { self.large_network_turns } else { self.annealing_turns };
+    /// The turns of one annealing among `relays`, if it takes `turns` among three.
+    pub(super) fn annealing_length(&self, relays: u32, turns: u32) -> u32 {
         let partners = relays.max(3) - 1;
         (turns.saturating_mul(partners * partners) / 4).min(self.max_turns)
     }

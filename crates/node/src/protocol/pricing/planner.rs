@@ -7,10 +7,6 @@ use super::cell::LocalCell;
 use super::note::{Token, Version};
 use crate::{RelayStart, View};
 
-/// Other groups are still settling when a search ends. So any change from outside earns an extra
-/// turn, until there have been this many.
-const FOLLOWING_TURNS: u32 = 3;
-const LARGE_NETWORK_FOLLOWING_TURNS: u32 = 2;
 /// The wait between extra turns doubles, so that two groups cannot displace each other's UEs at a
 /// steady pace. A relay alone has its loyalty for that, and stops doubling sooner.
 const DOUBLINGS: u32 = 30;
@@ -75,9 +71,9 @@ impl Planner {
 
     /// Writes the next version, if there is anything to do. Returns whether the best plan changed.
     pub(super) fn take_turn(&mut self, cell: &LocalCell) -> bool {
-        let LocalCell { view, group, parameters, .. } = *cell;
+        let LocalCell { view, group, parameters, tuning, .. } = *cell;
         let (now, id) = (view.now(), cell.relay());
-        let headroom = if cell.has_outsiders() { cell.headroom() } else { 1.0 };
+        let headroom = if cell.has_outsiders() { tuning.headroom } else { 1.0 };
         let (search, members) = (&mut self.token.search, &mut self.token.members);
         let mut has_changed = false;
         for relay in members.extract_if(.., |&mut relay| group.has_left(relay)) {
@@ -102,10 +98,11 @@ impl Planner {
         }
         let served = |search: &Search| search.best().served(|relay| relay == id);
         let is_alone = group.size() == 1;
-        let most =
-            if cell.is_in_large_network { LARGE_NETWORK_FOLLOWING_TURNS } else { FOLLOWING_TURNS };
-        let follows = has_changed && !is_alone && self.extra_turns < most;
+        let follows = has_changed && !is_alone && self.extra_turns < tuning.following_turns;
         let may_repair = !is_searching && now >= self.next_extra_turn;
+        if !may_repair && !is_alone && self.extra_turns >= tuning.patient_turns {
+            self.served = served(search);
+        }
         let is_known = !has_changed && self.serving == Some(self.version);
         let repairs = may_repair && !is_known && (follows || served(search) < self.served);
         if may_repair && !repairs && !has_changed {
@@ -138,10 +135,10 @@ impl Planner {
 
     /// Anneals after a disturbance, in proportion to it, and again if that leaves a UE unserved.
     fn schedule_turns(&mut self, cell: &LocalCell) {
-        let LocalCell { view, group, parameters, .. } = *cell;
+        let LocalCell { view, group, parameters, tuning, .. } = *cell;
         let Token { search, scheduled, .. } = &mut self.token;
         let relays = group.size();
-        let length = parameters.annealing_length(relays, cell.is_in_large_network);
+        let length = parameters.annealing_length(relays, tuning.annealing_turns);
         if self.disturbance > 0.0 {
             search.reheat(std::mem::take(&mut self.disturbance), length, relays);
             *scheduled = search.turns_left();
