@@ -151,16 +151,13 @@ impl Gate {
         tracing::debug!("{endpoint} joined from {}", hello.udp.ip());
 
         let welcome = Ok::<_, Refusal>(Welcome { endpoint, clock: self.clock, key: self.key });
-        let tell = |event| drop(self.feed.send((node_index, event)));
-        let ended = match connection.greet(&welcome).await {
-            Ok(()) => {
-                let mut on_progress = |progress| tell(HostEvent::Progress(progress));
-                connection.exchange_with_host(self.silence, outgoing, &mut on_progress).await
-            }
-            Err(error) => error,
+        let led = async {
+            connection.greet(&welcome).await?;
+            connection.lead(self.silence, outgoing, (node_index, self.feed.clone())).await
         };
+        let reason = led.await.err().map(|error| error.to_string()).unwrap_or_default();
         // The harness must hear of the loss before it hears of a successor.
-        tell(HostEvent::Lost(ended.to_string()));
+        drop(self.feed.send((node_index, HostEvent::Lost(reason))));
         self.hosts()[node_index] = None;
         Ok(())
     }

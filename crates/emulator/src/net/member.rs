@@ -5,14 +5,11 @@ use std::net::{IpAddr, Ipv4Addr};
 use std::time::Duration;
 
 use tokio::net::TcpStream;
-use tokio::sync::mpsc::unbounded_channel;
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 use tokio_util::sync::CancellationToken;
 use twohop_engine::Runtime;
-use twohop_engine::host::{self, Ports};
 use twohop_engine::transport::Connection;
-use twohop_engine::wire::Command;
 use twohop_input::InputError;
 use twohop_x2::Endpoint;
 
@@ -163,25 +160,11 @@ impl Member {
 
     /// Joins a host's ports to the sockets, until it is stopped or the connection fails.
     async fn host(&self, (connection, sockets, welcome): Admission) -> io::Result<()> {
-        let (orders, commands) = unbounded_channel();
-        let (reports, outgoing) = unbounded_channel();
         let (directory, mut tasks) = (Directory::default(), JoinSet::new());
-        let (inbox, post) =
-            sockets.open(welcome.clock, welcome.key, directory.clone(), &mut tasks)?;
-        let report = Box::new(move |progress| drop(reports.send(progress)));
-        host::spawn(&mut tasks, Ports { commands, report, inbox, post }, None);
-
+        let ways = sockets.open(welcome.clock, welcome.key, directory.clone(), &mut tasks)?;
         let silence =
             if welcome.clock == Clock::Wall { WALL_SILENCE - HEAD_START } else { self.patience };
-        let mut stopped = false;
-        let mut on_command = |command| match command {
-            Command::Address(node, address) => drop(directory.entries().insert(node, address)),
-            command => {
-                stopped |= matches!(command, Command::Stop);
-                drop(orders.send(command));
-            }
-        };
-        let ended = connection.exchange_with_harness(silence, outgoing, &mut on_command).await;
-        if stopped { Ok(()) } else { Err(ended) }
+        let on_address = move |node, address| _ = directory.entries().insert(node, address);
+        connection.follow(silence, ways, Box::new(on_address)).await
     }
 }

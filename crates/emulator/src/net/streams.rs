@@ -10,52 +10,36 @@ use subtle::ConstantTimeEq;
 use tokio::sync::mpsc::{UnboundedSender, unbounded_channel};
 use tokio::task::JoinSet;
 use twohop_engine::host::{Inbox, Post};
-use twohop_engine::transport::{Address, Connection, Outgoing, Passive, RunKey, invalid};
-use twohop_slices::SortedMap;
+use twohop_engine::transport::{self, Address, Connection, Incoming, Outgoing, RunKey, invalid};
 use twohop_x2::Endpoint;
 
 use super::listener::{Listener, connect, serve_all};
 use super::peers::Directory;
 
-const READ_BYTES: usize = 1 << 16;
-
 /// Admits the run's nodes for as long as `tasks` lives.
 pub(super) fn inbox(listener: Listener, key: RunKey, tasks: &mut JoinSet<()>) -> Inbox {
-    let (admitted, mut newcomers) = unbounded_channel();
+    let (admitted, newcomers) = unbounded_channel();
     tasks.spawn(serve_all(listener, move |connection| admit(connection, key, admitted.clone())));
-    let (mut streams, mut scratch) = (Vec::<Passive>::new(), vec![0; READ_BYTES]);
-    Inbox::Virtual(Box::new(move |frames| {
-        streams.extend(std::iter::from_fn(|| newcomers.try_recv().ok()));
-        // It is for the harness to notice a lost process, and to name it.
-        streams.retain_mut(|stream| stream.fetch(&mut scratch, frames).is_ok());
-    }))
+    transport::inbox(newcomers)
 }
 
 async fn admit(
     mut connection: Connection,
     key: RunKey,
-    admitted: UnboundedSender<Passive>,
+    admitted: UnboundedSender<Incoming>,
 ) -> io::Result<()> {
     if !bool::from(connection.greeting::<RunKey>().await?.ct_eq(&key)) {
         return Err(invalid("it is not of this run"));
     }
-    drop(admitted.send(connection.into_passive()?));
+    drop(admitted.send(connection.into_incoming()?));
     Ok(())
 }
 
 pub(super) fn post(key: RunKey, directory: Directory) -> Post {
-    let (mut tasks, mut outlets) = (JoinSet::new(), SortedMap::default());
-    let mut outlet = move |to| {
-        if !outlets.contains(to) {
-            outlets.insert(to, open(to, *directory.entries().get(&to)?, key, &mut tasks));
-        }
-        outlets.get(to).cloned()
-    };
-    Box::new(move |mail| {
-        for (to, frame) in mail {
-            outlet(to).inspect(|outgoing| outgoing.send(frame));
-        }
-    })
+    let mut tasks = JoinSet::new();
+    transport::post(Box::new(move |to| {
+        Some(open(to, *directory.entries().get(&to)?, key, &mut tasks))
+    }))
 }
 
 /// Starts to connect, and goes on writing for as long as `tasks` lives.

@@ -16,7 +16,8 @@ use twohop_x2::Endpoint;
 use self::actor::Actor;
 pub use self::actor::Unregistered;
 use self::outlet::Outlet;
-pub use self::task::{Inbox, Ports, Post, spawn};
+pub use self::task::{Inbox, Post};
+pub(crate) use self::task::{Ports, spawn};
 use crate::arrivals::Waiting;
 use crate::wire::{Failure, Frame, Input, Mail, Plane, Posted, Progress, Setup};
 

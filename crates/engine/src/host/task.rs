@@ -17,15 +17,11 @@ use crate::wire::{Command, Frame, Input, Mail, Progress};
 const RETRY: Duration = Duration::from_millis(1);
 
 /// A host's connections, whether they end in this process or at a socket.
-pub struct Ports {
-    /// From the harness.
-    pub commands: UnboundedReceiver<Command>,
-    /// To the harness.
-    pub report: Box<dyn FnMut(Progress) + Send>,
-    /// From other hosts.
-    pub inbox: Inbox,
-    /// To other hosts.
-    pub post: Post,
+pub(crate) struct Ports {
+    pub(crate) commands: UnboundedReceiver<Command>,
+    pub(crate) report: Box<dyn FnMut(Progress) + Send>,
+    pub(crate) inbox: Inbox,
+    pub(crate) post: Post,
 }
 
 /// Hands frames to the transport.
@@ -44,7 +40,7 @@ pub enum Inbox {
 type Fetch = Box<dyn FnMut(&mut Vec<Frame>) + Send>;
 
 /// Hosts a node until the harness stops it or goes away.
-pub fn spawn(tasks: &mut JoinSet<()>, ports: Ports, protocol: Option<Unregistered>) {
+pub(crate) fn spawn(tasks: &mut JoinSet<()>, ports: Ports, protocol: Option<Unregistered>) {
     tasks.spawn(run(ports, protocol));
 }
 

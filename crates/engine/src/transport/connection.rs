@@ -1,72 +1,70 @@
-//! Length-prefixed, size-limited frames over a stream.
+//! A stream that starts with a greeting, and then joins a host to its harness.
 
-use std::io::{self, Read};
+use std::io;
 use std::pin::Pin;
 use std::time::Duration;
 
-use bytes::{BufMut, BytesMut};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 use tokio::net::tcp::{ReadHalf, WriteHalf};
-use tokio::sync::mpsc::UnboundedReceiver;
+use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
+use tokio::task::JoinSet;
 use tokio::time::{Instant, timeout};
-use tokio_util::codec::{Decoder, LengthDelimitedCodec};
-use twohop_x2::codec;
+use twohop_x2::{Endpoint, codec};
 
-use crate::wire::{Command, Frame, Progress};
+use super::framing::{EMPTY_FRAME, FRAME_BYTES, append_frame, split_frame};
+use super::{Address, Incoming, closed, invalid};
+use crate::fleet::{EventSender, HostEvent};
+use crate::host::{self, Inbox, Ports, Post};
+use crate::wire::Command;
 
-/// The most that a stranger can make us buffer, and the time that it has to say who it is.
+/// The most that a stranger may send, and the time that it has to say who it is.
 const GREETING_BYTES: usize = 1024;
 const GREETING_TIME: Duration = Duration::from_secs(5);
-/// Enough for the estimates of the largest relay with the most peers.
-const FRAME_BYTES: usize = 1 << 30;
 /// The room that a connection keeps for reading, and for writing.
 const BUFFER_BYTES: usize = 4096;
 /// An idle connection carries an empty frame this often, so that silence means loss.
 const KEEPALIVE: Duration = Duration::from_millis(500);
 
-/// What has come in on a stream, and has yet to be decoded.
-struct Frames {
-    codec: LengthDelimitedCodec,
-    buffer: BytesMut,
+/// Ends with the connection. An error of kind `TimedOut` means that nothing was heard for the
+/// `silence` given, which includes having been frozen.
+type Exchange = Pin<Box<dyn Future<Output = io::Result<()>> + Send>>;
+
+/// What has come in on a stream. The bytes from `start` on have yet to be decoded.
+#[derive(Default)]
+struct Received {
+    bytes: Vec<u8>,
+    start: usize,
 }
 
-impl Frames {
-    /// The next whole frame, if there is one.
-    fn pop(&mut self) -> io::Result<Option<BytesMut>> {
-        self.codec.decode(&mut self.buffer)
-    }
-
-    async fn next(&mut self, stream: &mut ReadHalf<'_>) -> io::Result<BytesMut> {
+impl Received {
+    async fn next_frame(&mut self, stream: &mut ReadHalf<'_>, limit: usize) -> io::Result<&[u8]> {
         loop {
-            if let Some(frame) = self.pop()? {
-                return Ok(frame);
+            if let Some((frame, rest)) = split_frame(&self.bytes[self.start..], limit)? {
+                self.start = self.bytes.len() - rest.len();
+                return Ok(&self.bytes[self.start - frame.len()..self.start]);
             }
-            self.buffer.reserve(BUFFER_BYTES);
-            if stream.read_buf(&mut self.buffer).await? == 0 {
+            self.bytes.drain(..std::mem::take(&mut self.start));
+            self.bytes.reserve(BUFFER_BYTES);
+            if stream.read_buf(&mut self.bytes).await? == 0 {
                 return Err(closed());
             }
         }
     }
 }
 
-/// Ends with the reason why a connection failed. An error of kind `TimedOut` means that nothing was
-/// heard for the `silence` given, which includes having been frozen.
-type Exchange<'a> = Pin<Box<dyn Future<Output = io::Error> + Send + 'a>>;
-
 /// A stream that starts with a greeting.
 pub struct Connection {
     stream: TcpStream,
-    frames: Frames,
+    received: Received,
 }
 
 impl Connection {
     /// Takes a stream on which nothing has been sent yet.
     pub fn new(stream: TcpStream) -> Self {
-        let codec = LengthDelimitedCodec::builder().max_frame_length(GREETING_BYTES).new_codec();
-        Self { stream, frames: Frames { codec, buffer: BytesMut::new() } }
+        Self { stream, received: Received::default() }
     }
 
     /// Sends the first frame.
@@ -78,105 +76,92 @@ impl Connection {
 
     /// Awaits the first frame, which must be short and prompt.
     pub async fn greeting<T: DeserializeOwned>(&mut self) -> io::Result<T> {
-        let frame = timeout(GREETING_TIME, self.frames.next(&mut self.stream.split().0)).await??;
-        codec::decode_within::<T, GREETING_BYTES>(&frame).map_err(invalid)
+        let mut reader = self.stream.split().0;
+        let frame = timeout(GREETING_TIME, self.received.next_frame(&mut reader, GREETING_BYTES));
+        codec::decode_within::<T, GREETING_BYTES>(frame.await??).map_err(invalid)
     }
 
-    /// Takes the connection off the runtime, so that what comes in wakes nothing.
-    pub fn into_passive(mut self) -> io::Result<Passive> {
-        self.frames.codec.set_max_frame_length(FRAME_BYTES);
-        Ok(Passive { stream: self.stream.into_std()?, frames: self.frames })
+    /// Goes on as a stream of frames from a peer.
+    pub fn into_incoming(self) -> io::Result<Incoming> {
+        let Received { bytes, start } = self.received;
+        Ok(Incoming { stream: self.stream.into_std()?, pending: bytes[start..].to_vec() })
     }
 
-    /// Carries the harness's traffic with a host.
-    pub fn exchange_with_host(
+    /// Goes on as the harness's connection to the host with this number, until that fails.
+    pub fn lead(
         self,
         silence: Duration,
         commands: UnboundedReceiver<Command>,
-        on_progress: &mut (dyn FnMut(Progress) + Send),
-    ) -> Exchange<'_> {
-        Box::pin(self.exchange(silence, commands, on_progress))
+        (host, feed): (usize, EventSender),
+    ) -> Exchange {
+        let on_progress = move |progress| drop(feed.send((host, HostEvent::Progress(progress))));
+        in_task(Box::pin(self.exchange(silence, commands, on_progress)))
     }
 
-    /// Carries a host's traffic with the harness.
-    pub fn exchange_with_harness(
+    /// Goes on as a host's connection to the harness, and runs that host until it is stopped.
+    pub fn follow(
         self,
         silence: Duration,
-        progress: UnboundedReceiver<Progress>,
-        on_command: &mut (dyn FnMut(Command) + Send),
-    ) -> Exchange<'_> {
-        Box::pin(self.exchange(silence, progress, on_command))
+        (inbox, post): (Inbox, Post),
+        mut on_address: Box<dyn FnMut(Endpoint, Address) + Send>,
+    ) -> Exchange {
+        in_task(Box::pin(async move {
+            let (orders, commands) = unbounded_channel();
+            let (reports, outgoing) = unbounded_channel();
+            let report = Box::new(move |progress| drop(reports.send(progress)));
+            let (mut tasks, mut stopped) = (JoinSet::new(), false);
+            host::spawn(&mut tasks, Ports { commands, report, inbox, post }, None);
+            let on_command = |command| match command {
+                Command::Address(node, address) => on_address(node, address),
+                command => {
+                    stopped |= matches!(command, Command::Stop);
+                    drop(orders.send(command));
+                }
+            };
+            let ended = self.exchange(silence, outgoing, on_command).await;
+            if stopped { Ok(()) } else { ended }
+        }))
     }
 
+    /// Carries traffic both ways. It ends only with an error.
     async fn exchange<In: DeserializeOwned, Out: Serialize>(
         self,
         silence: Duration,
         outgoing: UnboundedReceiver<Out>,
         mut on_message: impl FnMut(In),
-    ) -> io::Error {
-        let Self { mut stream, mut frames } = self;
-        frames.codec.set_max_frame_length(FRAME_BYTES);
+    ) -> io::Result<()> {
+        let Self { mut stream, mut received } = self;
         let (mut reader, writer) = stream.split();
         let listen = async {
             loop {
                 let since = Instant::now();
-                let frame = timeout(silence, frames.next(&mut reader)).await;
+                let frame = timeout(silence, received.next_frame(&mut reader, FRAME_BYTES)).await;
                 let Some(frame) = frame.ok().filter(|_| since.elapsed() < silence) else {
                     let cause = format!("nothing was heard for {silence:?}");
                     return Err(io::Error::new(io::ErrorKind::TimedOut, cause));
                 };
                 let frame = frame?;
                 if !frame.is_empty() {
-                    on_message(codec::decode_within::<In, FRAME_BYTES>(&frame).map_err(invalid)?);
+                    on_message(codec::decode_within::<In, FRAME_BYTES>(frame).map_err(invalid)?);
                 }
             }
         };
-        let ended: io::Result<()> = tokio::select! {
+        tokio::select! {
             biased;
             ended = listen => ended,
             ended = send_queued(writer, outgoing) => ended,
-        };
-        ended.err().unwrap_or_else(closed)
-    }
-}
-
-/// A connection that is read only when its owner asks.
-pub struct Passive {
-    stream: std::net::TcpStream,
-    frames: Frames,
-}
-
-impl Passive {
-    /// Adds what has come in to `messages`, without waiting. `scratch` is only room to read into.
-    pub fn fetch(&mut self, scratch: &mut [u8], messages: &mut Vec<Frame>) -> io::Result<()> {
-        let ended = loop {
-            match self.stream.read(scratch) {
-                Ok(0) => break Err(closed()),
-                Ok(length) => {
-                    self.frames.buffer.extend_from_slice(&scratch[..length]);
-                    if length < scratch.len() {
-                        break Ok(());
-                    }
-                }
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-                Err(error) if error.kind() == io::ErrorKind::WouldBlock => break Ok(()),
-                Err(error) => break Err(error),
-            }
-        };
-        while let Some(frame) = self.frames.pop()? {
-            messages.push(codec::decode_within::<Frame, FRAME_BYTES>(&frame).map_err(invalid)?);
         }
-        ended
     }
 }
 
-/// Adds `message` to `out`, as a connection would send it.
-pub(super) fn append_frame(message: &impl Serialize, out: &mut Vec<u8>) {
-    let start = out.len();
-    out.put_u32(0);
-    codec::append(message, out);
-    let (length, frame) = out[start..].split_at_mut(size_of::<u32>());
-    length.copy_from_slice(&(frame.len() as u32).to_be_bytes());
+/// Gives an exchange a task of its own, so that a message does not wake the caller's code, which is
+/// not optimised. The task ends when the result is dropped.
+fn in_task(exchange: Exchange) -> Exchange {
+    Box::pin(async {
+        let mut task = JoinSet::new();
+        task.spawn(exchange);
+        task.join_next().await.expect("there is a task")?
+    })
 }
 
 /// Sends whatever is queued in one write, or a keepalive.
@@ -187,21 +172,12 @@ async fn send_queued<Out: Serialize>(
     let (mut batch, mut bytes) = (Vec::new(), Vec::new());
     loop {
         match timeout(KEEPALIVE, outgoing.recv_many(&mut batch, usize::MAX)).await {
-            Ok(0) => return Ok(()),
+            Ok(0) => return Err(closed()),
             Ok(_) => batch.drain(..).for_each(|message| append_frame(&message, &mut bytes)),
-            Err(_) => bytes.put_u32(0),
+            Err(_) => bytes.extend_from_slice(&EMPTY_FRAME),
         }
         stream.write_all(&bytes).await?;
         bytes.clear();
         bytes.shrink_to(BUFFER_BYTES);
     }
-}
-
-/// The error for what should not have been sent.
-pub fn invalid(cause: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> io::Error {
-    io::Error::new(io::ErrorKind::InvalidData, cause)
-}
-
-fn closed() -> io::Error {
-    io::Error::new(io::ErrorKind::UnexpectedEof, "the connection closed")
 }

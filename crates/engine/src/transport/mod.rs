@@ -2,16 +2,19 @@
 
 mod connection;
 mod datagram;
+mod framing;
+mod incoming;
 mod outgoing;
 
-use std::fmt;
 use std::net::SocketAddr;
+use std::{fmt, io};
 
 use serde::{Deserialize, Serialize};
 
-pub use self::connection::{Connection, Passive, invalid};
+pub use self::connection::Connection;
 pub use self::datagram::{DATAGRAM_BYTES, Reassembler, Sender};
-pub use self::outgoing::Outgoing;
+pub use self::incoming::{Incoming, inbox};
+pub use self::outgoing::{Outgoing, post};
 
 /// A secret that all frames between the nodes of one run carry.
 pub type RunKey = [u8; 16];
@@ -35,4 +38,13 @@ impl fmt::Display for Address {
             Self::Local(name) => write!(f, "the Unix socket {name}"),
         }
     }
+}
+
+/// The error for what should not have been sent.
+pub fn invalid(cause: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> io::Error {
+    io::Error::new(io::ErrorKind::InvalidData, cause)
+}
+
+fn closed() -> io::Error {
+    io::Error::new(io::ErrorKind::UnexpectedEof, "the connection closed")
 }

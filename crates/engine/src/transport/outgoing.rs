@@ -2,13 +2,33 @@
 
 use std::io::{self, Write};
 use std::net::TcpStream;
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use tokio::sync::Notify;
+use twohop_slices::SortedMap;
+use twohop_x2::Endpoint;
 
 use super::RunKey;
-use super::connection::append_frame;
+use super::framing::append_frame;
+use crate::host::Post;
 use crate::wire::Frame;
+
+/// Posts frames on a stream for each peer. `open` starts one, unless that peer's address is unknown.
+pub fn post(mut open: Box<dyn FnMut(Endpoint) -> Option<Arc<Outgoing>> + Send>) -> Post {
+    let mut streams = SortedMap::default();
+    Box::new(move |mail| {
+        for (to, frame) in mail {
+            if !streams.contains(to)
+                && let Some(stream) = open(to)
+            {
+                streams.insert(to, stream);
+            }
+            if let Some(stream) = streams.get(to) {
+                stream.send(&frame);
+            }
+        }
+    })
+}
 
 /// Writes frames at once if it can, and otherwise holds them for [`Self::keep_writing`].
 pub struct Outgoing {
@@ -34,8 +54,8 @@ impl Outgoing {
     }
 
     /// Sends a frame behind all earlier ones.
-    pub fn send(&self, frame: Frame) {
-        append_frame(&frame, &mut self.unsent().bytes);
+    fn send(&self, frame: &Frame) {
+        append_frame(frame, &mut self.unsent().bytes);
         if self.write().is_err() {
             self.is_behind.notify_one();
         }
