@@ -15,8 +15,10 @@ const RELAYS_PER_THREAD: usize = 24;
 
 /// The threads of a run that is given no number.
 pub fn threads_for(relays: usize) -> usize {
-    let cores = thread::available_parallelism().map_or(1, NonZeroUsize::get);
-    cores.min(relays / RELAYS_PER_THREAD)
+    match relays / RELAYS_PER_THREAD {
+        0 | 1 => 1,
+        most => thread::available_parallelism().map_or(1, NonZeroUsize::get).min(most),
+    }
 }
 
 /// Whether the user's input is at fault, so that the exit status is 2.

@@ -16,15 +16,16 @@ const MOST_EVENTS: usize = 200;
 const LONGEST_LISTING: u64 = 32 * 1024;
 
 pub(crate) fn page(dir: &Path, summary: &Summary) -> Result<Page, Error> {
-    let (trace, traffic) = side_by_side(|| Trace::read(dir), || traffic::figures(dir, summary));
-    let (trace, ues) = (trace?, ues::read(dir)?);
-    let (rates, (convergence, map, allocation)) = side_by_side(
-        || trace.rate_figures(summary),
+    let ues = ues::read(dir)?;
+    // The two long files are read at the same time.
+    let (traced, (traffic, map, allocation)) = side_by_side(
+        || Trace::read(dir).map(|it| (it.rate_figures(summary), it.protocol_figures(summary))),
         || {
             let map = map::figure(dir, &ues, summary.relays);
-            (trace.protocol_figures(summary), map, allocation::figure(dir, summary))
+            (traffic::figures(dir, summary), map, allocation::figure(dir, summary))
         },
     );
+    let (rates, convergence) = traced?;
     let mut page = Page::new("run", folder::name(dir), lead(summary));
     page.tiles(summary.tiles());
     page.tiles(packets::tiles(summary));

@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 use twohop_figure::chart::Figure;
 use twohop_figure::page::{FIGURES, Page};
 
-use crate::parallel::side_by_side;
 use crate::{Error, files};
 
 /// The file among the figures that lists those last drawn.
@@ -41,10 +40,10 @@ fn write_figures(dir: &Path, figures: &[Figure]) -> Result<(), Error> {
         }
     }
     files::write(&dir.join(DRAWN), names.join("\n"))?;
-    let path = |figure: &Figure, kind| dir.join(format!("{}.{kind}", figure.name));
-    let (drawings, tables) = side_by_side(
-        || figures.iter().try_for_each(|it| files::write(&path(it, "svg"), it.svg())),
-        || figures.iter().try_for_each(|it| files::write_csv(&path(it, "csv"), it.table().rows())),
-    );
-    drawings.and(tables)
+    for figure in figures {
+        let path = |kind| dir.join(format!("{}.{kind}", figure.name));
+        files::write(&path("svg"), figure.svg())?;
+        files::write_csv(&path("csv"), figure.table().rows())?;
+    }
+    Ok(())
 }

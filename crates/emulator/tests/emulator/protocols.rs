@@ -180,3 +180,11 @@ fn a_small_cell_is_fully_meshed_unless_told_otherwise() {
         assert_eq!(peers(toml), 12, "{toml}");
     }
 }
+
+#[test]
+fn pricing_comes_to_rest_among_many_cells() {
+    // On these networks, a relay that never gave a UE up would still be trying in the last quarter.
+    for seed in [1, 7] {
+        assert!(Run::of(&format!("seed = {seed}\nnetwork.cells = 10")).summary.converged, "{seed}");
+    }
+}

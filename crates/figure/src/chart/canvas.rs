@@ -1,6 +1,6 @@
 //! SVG primitives, in pixels from the top left.
 
-use maud::{Markup, Render, html};
+use maud::{Markup, PreEscaped, Render, html};
 
 pub(super) const FONT_SIZE: f64 = 13.0;
 
@@ -117,7 +117,7 @@ impl Canvas {
     pub fn line(&mut self, points: impl IntoIterator<Item = Point>, stroke: Stroke) {
         let Stroke { colour, width, dashed } = stroke;
         self.push(&html! {
-            path d=(path(points)) class=[colour.class()] color=(colour.hex()) fill="none"
+            path d=(PreEscaped(path(points))) class=[colour.class()] color=(colour.hex()) fill="none"
                 stroke="currentColor" stroke-width=(width) stroke-linejoin="round"
                 stroke-dasharray=[dashed.then_some("5 4")] {}
         });

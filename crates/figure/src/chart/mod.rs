@@ -95,7 +95,8 @@ impl Figure {
         };
         // XML has no way to write most control characters.
         let (svg, is_unfit) = (svg.into_string(), |c: char| c.is_control() && c != '\n');
-        let is_plain = svg.bytes().all(|byte| matches!(byte, b' '..=b'~' | b'\n'));
+        let is_plain =
+            svg.bytes().fold(true, |all, byte| all & matches!(byte, b' '..=b'~' | b'\n'));
         if is_plain { svg } else { svg.replace(is_unfit, " ") }
     }
 

@@ -69,8 +69,10 @@ pub fn cell(value: f64) -> String {
 }
 
 fn push_number(text: &mut String, value: f64) {
-    // Both give the shortest digits, and ryu is faster, but elsewhere it would write an exponent.
-    if value == 0.0 || (1e-4..1e15).contains(&value.abs()) {
+    // All give the shortest digits, each faster than the next. Outside its range ryu writes exponents.
+    if value >= 1.0 && value == f64::from(value as u32) {
+        text.push_str(itoa::Buffer::new().format(value as u32));
+    } else if value == 0.0 || (1e-4..1e15).contains(&value.abs()) {
         let mut buffer = ryu::Buffer::new();
         let digits = buffer.format_finite(value);
         text.push_str(digits.strip_suffix(".0").unwrap_or(digits));
@@ -89,7 +91,7 @@ mod tests {
 
     #[test]
     fn a_number_has_the_shortest_digits_and_no_exponent() {
-        for value in [0.0, -3.0, 0.1, 1e-4, 9.9e-5, -1.25e-9, 19_283_746.5, 1e15, 3e22] {
+        for value in [0.0, 7.0, 5e9, -3.0, 0.1, 1e-4, 9.9e-5, -1.25e-9, 19_283_746.5, 1e15, 3e22] {
             assert_eq!(cells(Table::new(&["x"]).number(value))[1], [value.to_string()]);
         }
     }
