@@ -1,6 +1,6 @@
-//! Whether Linux may back this process's memory with the huge pages that its allocator asks for.
+//! Whether Linux may back this process's memory with huge pages, where it is set to do so unasked.
 //!
-//! They save a large run a sixth of its time, but clearing them would add as much to a short one.
+//! They save a large run about a tenth of its work, but clearing them would add as much to a short one.
 
 /// The relays from which on they pay.
 const RELAYS: usize = 100;
