@@ -108,7 +108,8 @@ impl Channel {
         self.heard_by(from, rb).filter(move |&(to, _)| is_protected(from, to))
     }
 
-    /// Fills `exposed` with those of [`Self::protected_from`] whose gain is at least `share` of the largest.
+    /// Fills `exposed` with those of [`Self::protected_from`] whose gain is at least `share` of the
+    /// largest.
     #[doc(hidden)]
     pub fn most_exposed_to(
         &self,

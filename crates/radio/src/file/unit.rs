@@ -13,8 +13,6 @@ pub(super) const MAX_GAIN: f64 = 1e20;
 const LEAST_LOSS_DB: f64 = 20.0;
 /// No link that is meant to carry data has a lower gain than this.
 const LEAST_OWN_GAIN: f64 = 1e-20;
-/// So many values are enough to tell what kind a file holds.
-const SAMPLE: usize = 20_000;
 
 const LOSS: &str = "loss losses pathloss pl attenuation";
 const AMPLITUDE: &str = "amplitude amp abs magnitude mag";
@@ -130,7 +128,7 @@ fn choose(gains: &Gains, options: &Options, notes: &mut Notes) -> Result<GainUni
 /// Real gains in dB are far below zero, so a file whose values are not holds something else.
 fn check_decibels(values: &(impl Iterator<Item = f64> + Clone)) -> Result<(), InputError> {
     let nonzero = values.clone().filter(|&value| value != 0.0);
-    let Some(typical_size) = median(nonzero.clone().take(SAMPLE).map(f64::abs)) else {
+    let Some(typical_size) = median(nonzero.clone().map(f64::abs)) else {
         return Ok(());
     };
     let mut negative = nonzero.clone().filter(|&value| value < 0.0);
@@ -202,7 +200,7 @@ fn warn_of_strong_gains(gains: &Gains, unit: GainUnit, notes: &mut Notes) {
 
 fn warn_of_weak_gains(gains: &Gains, notes: &mut Notes) {
     let own = values(gains, |(from, to)| from.relay() == to.relay());
-    if let Some(typical) = median(own.take(SAMPLE)).filter(|&gain| gain < LEAST_OWN_GAIN) {
+    if let Some(typical) = median(own).filter(|&gain| gain < LEAST_OWN_GAIN) {
         notes.warn(format!(
             "the relays' own links have a median gain of {:.0} dB; check radio.channel_unit, and \
              which end is the sender",
